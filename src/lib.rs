@@ -1,0 +1,1 @@
+//! Scattering in topological waveguides.
