@@ -1,1 +1,63 @@
-//! Scattering in topological waveguides.
+//! A reference and test oracle for scattering in topological waveguides, after G. Bal, X. Wang and
+//! Z. Wang, *Inverse scattering for waveguides in topological insulators* (arXiv:2512.22480).
+//!
+//! Load or build a [`Problem`], then hand it to the double-precision [`Solver`], or to the `Oracle`
+//! (feature `oracle`, on by default), whose digits are proven.
+//!
+//! ```
+//! use edgewave::{Direction, Mode, Problem, Quantity, Solver};
+//!
+//! let problem: Problem = "
+//!     energies = [1.8]
+//!     [[term]]
+//!     support = [-0.5, 0.5]
+//!     x = { legendre = [1] }
+//!     y = { hermite = 0 }"
+//!     .parse()?;
+//! let solution = Solver::new().solve(&problem, Quantity::S)?;
+//! assert!(solution.truncation_estimate().unwrap() < 1e-12);
+//!
+//! let s = &solution.matrices()[0];
+//! assert_eq!(s.modes(), [Mode::left(0), Mode::left(1), Mode::right(1)]);
+//! let total = s.transmission(Direction::Right) + s.reflection(Direction::Right);
+//! assert!((total - 1.0).abs() < 1e-12);
+//! # Ok::<(), edgewave::Error>(())
+//! ```
+//!
+//! Matrices are those of [`nalgebra`] and their entries those of [`num_complex`]; both crates are
+//! re-exported.
+
+mod error;
+mod files;
+mod progress;
+
+mod problem;
+mod waveguide;
+
+mod solution;
+
+mod forward;
+mod linear;
+#[cfg(feature = "oracle")]
+mod proven;
+mod table;
+
+mod inverse;
+mod picture;
+mod project;
+
+mod conformance;
+mod experiments;
+mod verify;
+
+#[doc(hidden)]
+pub mod cli;
+
+pub use error::{Error, ErrorKind, Result};
+pub use forward::{Field, Method, Section, Solver};
+pub use problem::{Exact, Levels, Model, Pauli, Problem, Profile, Term};
+#[cfg(feature = "oracle")]
+pub use proven::{Enclosure, Oracle, Proven};
+pub use solution::{Quantity, Scattering, Solution};
+pub use waveguide::{Direction, Mode};
+pub use {nalgebra, num_complex};

@@ -1,0 +1,120 @@
+//! The command line: one thin module for each subcommand. Not part of the library's API.
+
+mod check;
+mod converge;
+mod experiment;
+mod fixtures;
+mod gradient;
+mod invert;
+mod plot;
+mod project;
+mod reconstruct;
+mod solve;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::{Error, ErrorKind, Result, files};
+
+const MAX_THREADS: u16 = 1024;
+
+/// A reference and test oracle for scattering in topological waveguides.
+///
+/// Results go to standard output or to `-o FILE`; progress, warnings and summaries go to standard
+/// error. The exit status is 0 on success, 1 if a check failed or the wanted accuracy was not
+/// reached, and 2 on bad input.
+#[derive(Parser)]
+#[command(name = "edgewave", version)]
+struct Cli {
+    /// Worker threads [default: one for each core]
+    #[arg(long, global = true, value_name = "T", display_order = 900)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=i64::from(MAX_THREADS)))]
+    threads: Option<u16>,
+
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Converge(converge::Args),
+    Verify(verify::Args),
+    Check(check::Args),
+    Fixtures(fixtures::Args),
+    Reconstruct(reconstruct::Args),
+    Gradient(gradient::Args),
+    Invert(invert::Args),
+    Project(project::Args),
+    Plot(plot::Args),
+    Experiment(experiment::Args),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a command that ran to its end turned out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Success,
+    /// A check failed or an iteration did not converge, and the command has said so.
+    Failure,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn run() -> ExitCode {
+    let Cli { threads, command } = Cli::parse();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
+    let outcome = (pool.use_current_thread().build_global())
+        .map_err(|cause| Error::io("starting threads", cause))
+        .and_then(|()| command.run());
+    match outcome {
+        Ok(Outcome::Success) => ExitCode::SUCCESS,
+        Ok(Outcome::Failure) => ExitCode::FAILURE,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(if error.kind() == ErrorKind::Accuracy {
+                1
+            } else {
+                2
+            })
+        }
+    }
+}
+
+impl Command {
+    fn run(self) -> Result<Outcome> {
+        match self {
+            Self::Solve(args) => args.run(),
+            Self::Converge(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Check(args) => args.run(),
+            Self::Fixtures(args) => args.run(),
+            Self::Reconstruct(args) => args.run(),
+            Self::Gradient(args) => args.run(),
+            Self::Invert(args) => args.run(),
+            Self::Project(args) => args.run(),
+            Self::Plot(args) => args.run(),
+            Self::Experiment(args) => args.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "edgewave", &mut script);
+                files::write_output(None, |out| out.write_all(&script))?;
+                Ok(Outcome::Success)
+            }
+        }
+    }
+}
+
+/// The error for an option that needs the oracle, in a build without it.
+#[cfg(not(feature = "oracle"))]
+fn needs_oracle(what: &str) -> Error {
+    Error::input(format!(
+        "{what} needs the oracle, and this edgewave was built without it; install again without \
+         --no-default-features (that needs a C compiler, make and m4, and links GMP under the LGPL)"
+    ))
+}

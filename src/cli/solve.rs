@@ -1,0 +1,170 @@
+//! `edgewave solve`.
+
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+
+use super::Outcome;
+use crate::progress::Progress;
+use crate::solution::{self, Backend, Shard};
+use crate::{
+    Levels, Method, Problem, Quantity, Result, Scattering, Solution, Solver, files, table,
+};
+
+/// Compute S, TR or Born data, in f64 or to proven digits
+///
+/// Prints a CSV table with the columns energy,out_level,out_dir,in_level,in_dir,re,im. Entry
+/// (out, in) is the amplitude leaving in one mode for a unit wave arriving in another; direction +1
+/// moves right. With --digits there is one more column, radius: the true level-N values of re and
+/// im each lie within it of the printed ones.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  edgewave solve problem.toml -o s.csv
+  edgewave solve problem.toml --levels 20 --digits 50 --quantity tr")]
+pub struct Args {
+    /// The problem file, in TOML or JSON
+    problem: PathBuf,
+
+    /// s: open modes at unit flux; tr: all modes, at the supports' ends; born: first-order S − I
+    #[arg(long, default_value = "s", value_name = "s|tr|born")]
+    quantity: Quantity,
+
+    /// Use the oracle, and prove this many decimals
+    #[arg(long, value_name = "D", conflicts_with = "method")]
+    digits: Option<usize>,
+
+    /// The truncation level, in place of the file's; auto raises it until S converges
+    #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
+    levels: Option<Levels>,
+
+    /// The f64 solver's target error [default: 1e-12]; with --digits, that of automatic levels
+    /// [default: 10^-D]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tol: Option<f64>,
+
+    /// The f64 solver's method
+    #[arg(long, value_enum, default_value = "fast")]
+    method: MethodName,
+
+    /// Solve only the i-th of n runs of consecutive energies, counted from 1
+    #[arg(long, value_name = "i/n")]
+    shard: Option<Shard>,
+
+    /// Write the table here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// Integration across slabs, merged from both leads
+    Fast,
+    /// The paper's Algorithm 2, a dense volume integral equation: slow, and independent
+    Dense,
+}
+
+impl Args {
+    pub fn run(self) -> Result<Outcome> {
+        let mut problem = Problem::load(&self.problem)?;
+        if let Some(levels) = self.levels {
+            problem = problem.with_levels(levels)?;
+        }
+        self.output
+            .as_deref()
+            .map(files::check_writable)
+            .transpose()?;
+        match self.digits {
+            Some(digits) => self.prove(&problem, digits)?,
+            None => self.approximate(&problem)?,
+        }
+        Ok(Outcome::Success)
+    }
+
+    fn approximate(&self, problem: &Problem) -> Result<()> {
+        let solver = solver(self.tol)?.with_method(match self.method {
+            MethodName::Fast => Method::Fast,
+            MethodName::Dense => Method::Dense,
+        });
+        let solution = self.solve(&solver, problem)?;
+        let matrices = solution.matrices();
+        files::write_output(self.output.as_deref(), |out| {
+            table::write::scattering(out, matrices)
+        })?;
+        let largest =
+            |of: fn(&Scattering) -> f64| matrices.par_iter().map(of).reduce(|| 0.0, f64::max);
+        let mut accuracy = format!(
+            "f64, estimated error {:.1e}",
+            largest(Scattering::error_estimate)
+        );
+        if self.quantity == Quantity::S {
+            accuracy += &format!(
+                ", unitarity defect {:.1e}",
+                largest(Scattering::unitarity_defect)
+            );
+        }
+        summarise(&solution, &accuracy);
+        Ok(())
+    }
+
+    #[cfg(feature = "oracle")]
+    fn prove(&self, problem: &Problem, digits: usize) -> Result<()> {
+        let oracle = crate::Oracle::new(digits)?;
+        let solution = match self.tol {
+            Some(tolerance) => self.solve(
+                &solution::truncation::Target::new(oracle, tolerance)?,
+                problem,
+            )?,
+            None => self.solve(&oracle, problem)?,
+        };
+        files::write_output(self.output.as_deref(), |out| {
+            table::write::proven(out, solution.matrices(), digits)
+        })?;
+        summarise(
+            &solution,
+            &format!("{digits} decimals proven for this level"),
+        );
+        Ok(())
+    }
+
+    #[cfg(not(feature = "oracle"))]
+    fn prove(&self, _: &Problem, _: usize) -> Result<()> {
+        Err(super::needs_oracle("--digits"))
+    }
+
+    fn solve<B: Backend>(&self, backend: &B, problem: &Problem) -> Result<Solution<B::Matrix>> {
+        let shard = self.shard.unwrap_or_default();
+        solution::solve(
+            backend,
+            problem,
+            self.quantity,
+            shard,
+            &Progress::on_terminal(),
+        )
+        .map_err(|error| error.at(self.problem.display()))
+    }
+}
+
+/// The f64 solver for a `--tol` option.
+pub fn solver(tolerance: Option<f64>) -> Result<Solver> {
+    tolerance.map_or(Ok(Solver::new()), |t| {
+        Solver::new().with_tolerance(t).map_err(|e| e.at("--tol"))
+    })
+}
+
+fn summarise<M>(solution: &Solution<M>, accuracy: &str) {
+    solution
+        .warnings()
+        .iter()
+        .for_each(|warning| eprintln!("warning: {warning}"));
+    let count = solution.matrices().len();
+    let energies = if count == 1 { "energy" } else { "energies" };
+    eprintln!(
+        "{count} {energies} at levels = {}: {accuracy}",
+        solution.levels()
+    );
+    if let Some(estimate) = solution.truncation_text() {
+        eprintln!(
+            "levels chosen automatically: truncation error {estimate} (an estimate, not a bound)"
+        );
+    }
+}

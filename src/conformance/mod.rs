@@ -1,0 +1,1 @@
+//! Golden fixtures, and the checker that grades another implementation against them.

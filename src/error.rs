@@ -1,0 +1,63 @@
+//! The one error type.
+
+use std::fmt::Display;
+
+/// The result of any fallible operation in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input is malformed, meaningless or past a stated limit.
+    Input,
+    /// The input is fine, but the wanted accuracy was not reached.
+    Accuracy,
+    /// A file could not be read or written.
+    Io,
+}
+
+/// A failure, with a message that names the place and the cause.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    fn new(kind: ErrorKind, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self { kind, message }
+    }
+
+    pub(crate) fn input(message: impl Display) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn accuracy(message: impl Display) -> Self {
+        Self::new(ErrorKind::Accuracy, message)
+    }
+
+    pub(crate) fn io(place: impl Display, cause: impl Display) -> Self {
+        Self::new(ErrorKind::Io, cause).at(place)
+    }
+
+    /// Prefixes the place: a file, `file:line`, or an energy.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self::new(self.kind, format_args!("{place}: {}", self.message))
+    }
+}
+
+/// Users' text, cut short and quoted so that it is safe inside a message.
+pub(crate) fn quoted(text: &str) -> String {
+    const SHOWN: usize = 40;
+    let head: String = text.chars().take(SHOWN).collect();
+    let ellipsis = if head.len() < text.len() { "…" } else { "" };
+    format!("`{}{ellipsis}`", head.escape_debug())
+}

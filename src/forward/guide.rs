@@ -1,0 +1,206 @@
+//! The potential in double precision, cut into pieces on which it is one polynomial in x.
+
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use faer::Mat;
+
+use crate::problem::limits;
+use crate::waveguide::{hermite, legendre};
+use crate::{Error, Exact, Model, Pauli, Problem, Profile, Result, Term};
+
+/// The level-N potential of a problem. It does not depend on the energy.
+pub(crate) struct Guide {
+    pub(super) model: Model,
+    pub(super) levels: usize,
+    pub(super) hull: [Exact; 2],
+    /// From left to right, tiling the hull.
+    pub(super) pieces: Vec<Piece>,
+    profiles: Vec<Profile>,
+    /// Filled on first use, so that a job can be refused before this memory is spent.
+    overlaps: OnceLock<Vec<Mat<f64>>>,
+    checkered: OnceLock<Vec<Mat<f64>>>,
+}
+
+pub(super) struct Piece {
+    /// The distance of its left end from that of the hull.
+    pub offset: f64,
+    pub length: f64,
+    pub exact_length: Exact,
+    /// At most one for each Pauli matrix and profile, and none that is zero.
+    pub parts: Vec<Part>,
+    /// The largest degree written for a term here, zeros included; none between supports.
+    pub declared_degree: Option<usize>,
+    /// Bounds on the norms of V's matrix Legendre coefficients.
+    pub envelope: Vec<f64>,
+}
+
+pub(super) struct Part {
+    pub pauli: Pauli,
+    pub profile: Profile,
+    /// Legendre coefficients on the piece.
+    pub series: Vec<f64>,
+}
+
+impl Guide {
+    pub fn new(problem: &Problem, levels: usize) -> Result<Self> {
+        let terms = problem.terms();
+        let cuts = sorted_set(terms.iter().flat_map(Term::support));
+        let position = |end| cuts.binary_search(&end).expect("every end is a cut");
+        let spans: Vec<_> = (terms.iter().map(Term::support))
+            .map(|[left, right]| position(left)..position(right))
+            .collect();
+        if spans.iter().map(ExactSizeIterator::len).sum::<usize>() > limits::TERM_PIECES {
+            return Err(Error::input(format!(
+                "the supports cut each other into more pieces than the limit of {}",
+                limits::TERM_PIECES
+            )));
+        }
+        let mut covering = vec![Vec::new(); cuts.len().saturating_sub(1)];
+        for (term, span) in terms.iter().zip(spans) {
+            covering[span].iter_mut().for_each(|list| list.push(term));
+        }
+        let pieces: Vec<_> = (cuts.windows(2).zip(covering))
+            .map(|(ends, terms)| Piece::new(cuts[0], [ends[0], ends[1]], &terms))
+            .collect();
+
+        let profiles = sorted_set(
+            pieces
+                .iter()
+                .flat_map(|p| &p.parts)
+                .map(|part| part.profile),
+        );
+        if 8.0 * (profiles.len() * (levels + 1).pow(2)) as f64 > limits::MEMORY {
+            return Err(Error::input(format!(
+                "the overlaps of {} profiles at level {levels} are past the limit of {} GB",
+                profiles.len(),
+                limits::MEMORY / 1e9
+            )));
+        }
+        let (model, hull, overlaps) = (problem.model(), problem.hull(), OnceLock::new());
+        Ok(Self {
+            model,
+            levels,
+            hull,
+            pieces,
+            profiles,
+            overlaps,
+            checkered: OnceLock::new(),
+        })
+    }
+
+    /// The symmetric matrix of ∫ φᵢ φⱼ f dy over levels 0 to N, for the profile f of some part.
+    pub(super) fn overlap(&self, profile: Profile) -> &Mat<f64> {
+        let all =
+            (self.overlaps).get_or_init(|| hermite::overlaps(&self.profiles, self.levels + 1));
+        &all[self
+            .profiles
+            .binary_search(&profile)
+            .expect("the profile belongs to a part")]
+    }
+
+    pub(super) fn checkered(&self, profile: Profile) -> &Mat<f64> {
+        let half = (self.levels + 1).div_ceil(2);
+        let place = |i: usize| if i < half { 2 * i } else { 2 * (i - half) + 1 };
+        let all = self.checkered.get_or_init(|| {
+            self.profiles
+                .iter()
+                .map(|&p| {
+                    let g = self.overlap(p);
+                    Mat::from_fn(g.nrows(), g.nrows(), |i, j| g[(place(i), place(j))])
+                })
+                .collect()
+        });
+        &all[self
+            .profiles
+            .binary_search(&profile)
+            .expect("the profile belongs to a part")]
+    }
+
+    fn parts(&self) -> impl Iterator<Item = (&Piece, &Part)> {
+        (self.pieces.iter()).flat_map(|piece| piece.parts.iter().map(move |part| (piece, part)))
+    }
+
+    /// Whether V has any entry between different levels.
+    pub(super) fn couples_levels(&self) -> bool {
+        self.parts().any(|(_, part)| {
+            part.profile != Profile::Constant || matches!(part.pauli, Pauli::Sigma1 | Pauli::Sigma2)
+        })
+    }
+
+    /// W = ∫v dx, if V = v(x)σ₃. Such a potential only multiplies the field by a phase.
+    pub(super) fn gauge_phase(&self) -> Option<f64> {
+        let integral = |(piece, part): (&Piece, &Part)| {
+            ((part.pauli, part.profile) == (Pauli::Sigma3, Profile::Constant))
+                .then(|| piece.length * part.series[0])
+        };
+        self.parts().map(integral).sum()
+    }
+}
+
+impl Piece {
+    fn new(origin: &Exact, [left, right]: [&Exact; 2], terms: &[&Term]) -> Self {
+        let exact_length = right - left;
+        let mut sums = BTreeMap::<_, Vec<f64>>::new();
+        for term in terms {
+            let mut series: Vec<f64> = term.legendre().iter().map(Exact::to_f64).collect();
+            let [low, high] = term.support();
+            if series.len() > 1 && (low, high) != (left, right) {
+                let width = high - low;
+                let centre = &(&(left - low) + &(right - high)) / &width;
+                let scale = &exact_length / &width;
+                series = legendre::restrict(&series, centre.to_f64(), scale.to_f64());
+            }
+            let sum = sums.entry((term.pauli(), term.profile())).or_default();
+            add_series(sum, series.into_iter());
+        }
+        let (mut parts, mut envelope) = (Vec::new(), Vec::new());
+        for ((pauli, profile), mut series) in sums {
+            if let Some(degree) = series.iter().rposition(|&c| c != 0.0) {
+                series.truncate(degree + 1);
+                add_series(
+                    &mut envelope,
+                    series.iter().map(|c| c.abs() * profile.bound()),
+                );
+                parts.push(Part {
+                    pauli,
+                    profile,
+                    series,
+                });
+            }
+        }
+        Self {
+            offset: (left - origin).to_f64(),
+            length: exact_length.to_f64(),
+            exact_length,
+            parts,
+            declared_degree: terms.iter().map(|term| term.legendre().len() - 1).max(),
+            envelope,
+        }
+    }
+
+    /// A bound on ‖V‖.
+    pub fn strength(&self) -> f64 {
+        self.envelope.iter().sum()
+    }
+
+    /// The parts, grouped by Pauli matrix.
+    pub fn by_pauli(&self) -> impl Iterator<Item = &[Part]> {
+        self.parts.chunk_by(|a, b| a.pauli == b.pauli)
+    }
+}
+
+/// Adds a series to another, which grows to hold it.
+pub(super) fn add_series(sum: &mut Vec<f64>, series: impl ExactSizeIterator<Item = f64>) {
+    sum.resize(sum.len().max(series.len()), 0.0);
+    sum.iter_mut()
+        .zip(series)
+        .for_each(|(total, c)| *total += c);
+}
+
+fn sorted_set<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<_> = items.collect();
+    items.sort();
+    items.dedup();
+    items
+}

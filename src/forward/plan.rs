@@ -1,0 +1,299 @@
+//! The choice of slabs, method and nodes for each piece.
+//!
+//! A solution grows in the complex plane at most like exp∫rate, and V at most like its envelope.
+//! Cauchy's estimate on discs and Bernstein ellipses then predicts how many terms or nodes reach a
+//! tolerance, and a count of operations picks the cheaper method.
+
+use super::channels::Band;
+use super::guide::{Guide, Piece};
+use super::slab::{MAX_NODES, Method};
+use crate::waveguide::legendre;
+use crate::{Model, Profile};
+
+/// How far, in e-foldings, a slab may amplify rounding errors, by evanescent growth or by
+/// cancellation in a series.
+const MAX_EXPONENT: f64 = 4.0;
+/// ∫‖V‖ over a slab up to which collocation's sweeps converge quickly.
+const MAX_COUPLING: f64 = 4.0;
+/// Collocation on more nodes costs more in integration than it saves in slabs.
+const MAX_COLLOCATION_NODES: usize = 48;
+/// Local errors below this are lost in rounding.
+pub(super) const TOLERANCE_FLOOR: f64 = 2e-17;
+
+/// How one piece is crossed.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Stretch {
+    /// V = 0: in one step, in closed form.
+    Free,
+    /// In `count` equal slabs.
+    Slabs {
+        count: u64,
+        method: Method,
+        nodes: usize,
+    },
+}
+
+pub(super) struct Plan {
+    /// One for each piece.
+    pub stretches: Vec<Stretch>,
+    /// For each piece, the operations that carry one column across one of its steps.
+    pub step_costs: Vec<f64>,
+    /// The truncation error allowed on each slab.
+    pub tolerance: f64,
+    pub rates: Rates,
+}
+
+impl Plan {
+    /// With `sampled`, every support gets slabs whose nodes integrate field × field × polynomial.
+    pub fn new(guide: &Guide, band: Band, tolerance: f64, sampled: bool) -> Self {
+        let rates = Rates::new(guide, band);
+        let occupied = guide.pieces.iter().filter(|piece| !piece.parts.is_empty());
+        let slabs: f64 = occupied
+            .map(|p| 1.0 + p.length * rates.total(p.strength()) / MAX_EXPONENT)
+            .sum();
+        // The margin is for the field, which is stronger inside the guide than in the leads.
+        let tolerance = (tolerance / (30.0 * slabs.max(1.0))).max(TOLERANCE_FLOOR);
+        let rows = (guide.levels + 1) as f64;
+        let plan_piece = |piece: &Piece| {
+            let sampled_degree = piece.declared_degree.filter(|_| sampled);
+            if piece.parts.is_empty() && sampled_degree.is_none() {
+                return (Stretch::Free, renormalisation_cost(rows));
+            }
+            Planner {
+                piece,
+                rates,
+                rows,
+                digits: -tolerance.ln(),
+                sampled_degree,
+            }
+            .choose()
+        };
+        let (stretches, step_costs) = guide.pieces.iter().map(plan_piece).unzip();
+        Self {
+            stretches,
+            step_costs,
+            tolerance,
+            rates,
+        }
+    }
+
+    pub fn steps(&self, piece: usize) -> u64 {
+        match self.stretches[piece] {
+            Stretch::Free => 1,
+            Stretch::Slabs { count, .. } => count,
+        }
+    }
+
+    pub fn total_steps(&self) -> f64 {
+        (0..self.stretches.len())
+            .map(|piece| self.steps(piece) as f64)
+            .sum()
+    }
+
+    /// The operations that carry one column through the guide.
+    pub fn cost(&self) -> f64 {
+        (self.step_costs.iter().enumerate())
+            .map(|(piece, cost)| self.steps(piece) as f64 * cost)
+            .sum()
+    }
+}
+
+/// How fast solutions vary, over a band of energies, where ‖V‖ ≤ v.
+#[derive(Clone, Copy)]
+pub(super) struct Rates {
+    model: Model,
+    least_energy: f64,
+    pub greatest_energy: f64,
+    /// 2N.
+    top_threshold: f64,
+    /// The norm of V's share of the generator, for ‖V‖ = 1.
+    pub coupling: f64,
+}
+
+impl Rates {
+    fn new(guide: &Guide, band: Band) -> Self {
+        let (least_energy, greatest_energy) = band.magnitudes();
+        let coupling = match guide.model {
+            Model::Dirac => 1.0,
+            Model::KleinGordon => (0..=guide.levels)
+                .map(|n| 1.0 / band.scale(n))
+                .fold(0.0, f64::max),
+        };
+        let top_threshold = 2.0 * guide.levels as f64;
+        Self {
+            model: guide.model,
+            least_energy,
+            greatest_energy,
+            top_threshold,
+            coupling,
+        }
+    }
+
+    /// Of oscillation or growth.
+    fn total(&self, v: f64) -> f64 {
+        let free = self
+            .greatest_energy
+            .powi(2)
+            .max(self.top_threshold - self.least_energy.powi(2));
+        match self.model {
+            Model::Dirac => free.sqrt() + v,
+            Model::KleinGordon => (free + v).sqrt(),
+        }
+    }
+
+    /// Of growth alone.
+    pub fn growth(&self, v: f64) -> f64 {
+        let square = match self.model {
+            Model::Dirac => {
+                (self.top_threshold.sqrt() + v).powi(2) - (self.least_energy - v).max(0.0).powi(2)
+            }
+            Model::KleinGordon => self.top_threshold - self.least_energy.powi(2) + v,
+        };
+        square.max(0.0).sqrt().min(self.total(v))
+    }
+}
+
+fn renormalisation_cost(rows: f64) -> f64 {
+    30.0 * rows * rows + 12_000.0
+}
+
+/// The operations in one product of an overlap matrix with one column.
+fn product_cost(rows: f64) -> f64 {
+    8.0 * rows * rows + 24.0 * rows + 200.0
+}
+
+struct Planner<'a> {
+    piece: &'a Piece,
+    rates: Rates,
+    rows: f64,
+    /// −ln(tolerance).
+    digits: f64,
+    sampled_degree: Option<usize>,
+}
+
+impl Planner<'_> {
+    fn choose(&self) -> (Stretch, f64) {
+        let (length, strength) = (self.piece.length, self.piece.strength());
+        let for_series = length * self.rates.total(strength) / MAX_EXPONENT;
+        let for_collocation = (self.rates.growth(strength) / MAX_EXPONENT)
+            .max(self.rates.coupling * strength / MAX_COUPLING)
+            .max(self.rates.total(strength) / MAX_COLLOCATION_NODES as f64);
+        let series = cheapest(for_series, |count| self.series_cost(count));
+        let collocation = cheapest(length * for_collocation, |count| {
+            self.collocation_cost(count)
+        });
+        let (method, (count, cost)) = if series.0 * series.1 <= collocation.0 * collocation.1 {
+            (Method::Series, series)
+        } else {
+            (Method::Collocation, collocation)
+        };
+        let needs_nodes = method == Method::Collocation || self.sampled_degree.is_some();
+        let nodes = if needs_nodes {
+            self.nodes(count).min(MAX_NODES)
+        } else {
+            0
+        };
+        (
+            Stretch::Slabs {
+                count: count as u64,
+                method,
+                nodes,
+            },
+            cost,
+        )
+    }
+
+    /// Bounds on ‖V‖ at t = 1 + reach, and on its mean from t = 1 to there. Legendre polynomials
+    /// grow fastest past the ends, so these hold at that distance from any slab.
+    fn beyond(&self, reach: f64) -> (f64, f64) {
+        let mut values = legendre::polynomials(1.0 + reach);
+        let (mut below, mut here) = (1.0, values.next().unwrap_or(1.0));
+        let (mut peak, mut integral) = (0.0, 0.0);
+        for ((j, bound), above) in self.piece.envelope.iter().enumerate().zip(values) {
+            peak += bound * here;
+            integral += bound * (above - below) / (2 * j + 1) as f64;
+            (below, here) = (here, above);
+        }
+        if peak.is_finite() && integral.is_finite() {
+            (peak, if reach > 1e-9 { integral / reach } else { peak })
+        } else {
+            (f64::INFINITY, f64::INFINITY)
+        }
+    }
+
+    fn series_cost(&self, count: f64) -> Option<f64> {
+        let step = self.piece.length / count;
+        let exponent =
+            |radius: f64| radius * step * self.rates.total(self.beyond(2.0 * radius / count).1);
+        if exponent(1.0) > MAX_EXPONENT * 1.001 {
+            return None;
+        }
+        let terms = [1.5, 2.2, 3.3, 5.0, 8.0, 20.0, 100.0]
+            .map(|r| (self.digits + exponent(r)) / f64::ln(r));
+        let part_costs = self.piece.parts.iter().map(|part| {
+            let product = if part.profile == Profile::Constant {
+                0.0
+            } else {
+                product_cost(self.rows)
+            };
+            product / 2.0 + self.rows * (24 + 8 * part.series.len()) as f64
+        });
+        let per_term = part_costs.sum::<f64>() + 60.0 * self.rows;
+        Some(least(terms) * per_term + renormalisation_cost(self.rows))
+    }
+
+    /// Gauss collocation errs by the coefficient 2p of field × V × field, and by the square of the
+    /// coefficient p of V × field.
+    fn nodes(&self, count: f64) -> usize {
+        let half_step = self.piece.length / count / 2.0;
+        let bounds = [1.15, 1.3, 1.5, 1.8, 2.2, 2.8, 3.6, 5.0, 8.0, 16.0, 50.0].map(|rho: f64| {
+            let (major, minor) = ((rho + 1.0 / rho) / 2.0, (rho - 1.0 / rho) / 2.0);
+            let reach = (major - 1.0) / count;
+            let (peak, mean) = self.beyond(reach);
+            // The field oscillates with the imaginary part of x, and grows with the real part.
+            let (free, growth) = (self.rates.total(0.0), self.rates.growth(0.0));
+            let exponent = half_step
+                * ((free * minor).max(growth * major) + (self.rates.total(mean) - free) * minor);
+            let mut size = (half_step * self.rates.coupling * peak).ln();
+            if let Some(degree) = self.sampled_degree {
+                size = size.max(degree as f64 * (1.0 + reach).acosh());
+            }
+            let nodes = |logarithm: f64| (self.digits + logarithm) / (2.0 * rho.ln());
+            [
+                nodes(size + 2.0 * exponent),
+                nodes(2.0 * size + 4.0 * exponent),
+            ]
+        });
+        let [first_order, second_order] = [0, 1].map(|order| least(bounds.map(|pair| pair[order])));
+        first_order.max(second_order).clamp(2.0, 1e6).ceil() as usize
+    }
+
+    fn collocation_cost(&self, count: f64) -> Option<f64> {
+        let nodes = Some(self.nodes(count)).filter(|&p| p <= MAX_COLLOCATION_NODES)? as f64;
+        let coupling = self.rates.coupling * self.piece.strength() * self.piece.length / count;
+        let sweeps = 1.0 + self.digits / (4.0 * nodes / coupling).ln().max(0.5);
+        let products = self.piece.by_pauli().count() as f64 * product_cost(self.rows);
+        let per_node = products + self.rows * (12.0 * nodes + 100.0);
+        Some(nodes * sweeps * per_node + renormalisation_cost(self.rows))
+    }
+}
+
+fn least(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+/// The number of slabs, from `fewest` up, at which the total cost stops falling; and one slab's cost.
+fn cheapest(fewest: f64, slab_cost: impl Fn(f64) -> Option<f64>) -> (f64, f64) {
+    let mut count = fewest.ceil().max(1.0);
+    let mut best = (count, f64::INFINITY);
+    for _ in 0..100 {
+        if let Some(cost) = slab_cost(count) {
+            if count * cost >= best.0 * best.1 {
+                break;
+            }
+            best = (count, cost);
+        }
+        count = (count * 1.15).ceil();
+    }
+    best
+}

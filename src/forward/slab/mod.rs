@@ -1,0 +1,147 @@
+//! Carrying states across one slab, by solving c′ = iJ(E − A − V(x))c from one end to the other.
+//!
+//! Two methods share the work. A Taylor [`series`] takes one product with each overlap matrix per
+//! term, which is best when V has few parts of low degree. Gauss [`collocation`] sums the parts
+//! once per node, which is best when V is rich.
+
+mod collocation;
+mod panel;
+mod series;
+
+use faer::MatMut;
+use faer::reborrow::ReborrowMut;
+use num_complex::Complex64;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+
+use super::channels::Channels;
+use super::guide::{Guide, Piece};
+use collocation::Collocation;
+pub(super) use collocation::{MAX_NODES, Rule};
+use series::Series;
+
+/// Columns are shared among threads in multiples of this, the widest vector in use.
+const COLUMN_BLOCK: usize = 8;
+/// Operations worth handing to another thread.
+pub(super) const TASK_COST: f64 = 4e6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Method {
+    Series,
+    Collocation,
+}
+
+/// A part of a piece, crossed in either direction.
+#[derive(Clone, Copy)]
+pub(super) struct Slab<'a> {
+    pub guide: &'a Guide,
+    pub piece: &'a Piece,
+    /// The piece's coordinate t ∈ [−1, 1] where the crossing starts.
+    pub start: f64,
+    /// The change of t: negative when moving left.
+    pub span: f64,
+    pub method: Method,
+    /// Gauss nodes, for collocation or for sampling.
+    pub nodes: usize,
+    pub tolerance: f64,
+    /// The operations that carry one column across.
+    pub cost: f64,
+}
+
+impl Slab<'_> {
+    /// The change of x.
+    pub fn step(&self) -> f64 {
+        self.span * self.piece.length / 2.0
+    }
+
+    /// The distance of its start from the left end of the hull.
+    pub fn offset(&self) -> f64 {
+        self.piece.offset + (1.0 + self.start) * self.piece.length / 2.0
+    }
+
+    /// Replaces each column of `states` by its value at the far end, and returns the relative
+    /// truncation error. `samples` receives its values at the Gauss nodes, stacked.
+    pub fn propagate(
+        &self,
+        channels: &Channels,
+        states: MatMut<'_, Complex64>,
+        samples: Option<MatMut<'_, Complex64>>,
+    ) -> f64 {
+        let kernel = match self.method {
+            Method::Series => Kernel::Series(Series::new(self, channels)),
+            Method::Collocation => Kernel::Collocation(Collocation::new(self, channels)),
+        };
+        let run = |(states, samples)| {
+            Arch::new().dispatch(Task {
+                kernel: &kernel,
+                states,
+                samples,
+            })
+        };
+        let columns = states.ncols();
+        let threads = if self.cost * columns as f64 > 2.0 * TASK_COST {
+            rayon::current_num_threads()
+        } else {
+            1
+        };
+        if threads == 1 {
+            return run((states, samples));
+        }
+        // Two tasks to a thread, so that one that finishes early can take another.
+        let width = columns.div_ceil(2 * threads).next_multiple_of(COLUMN_BLOCK);
+        let mut sample_blocks = samples.map(|all| column_blocks(all, width));
+        let tasks: Vec<_> = column_blocks(states, width)
+            .map(|block| (block, sample_blocks.as_mut().and_then(Iterator::next)))
+            .collect();
+        tasks.into_par_iter().map(run).reduce(|| 0.0, f64::max)
+    }
+}
+
+fn column_blocks(
+    matrix: MatMut<'_, Complex64>,
+    width: usize,
+) -> impl Iterator<Item = MatMut<'_, Complex64>> {
+    let mut rest = Some(matrix);
+    std::iter::from_fn(move || {
+        let matrix = rest.take().filter(|matrix| matrix.ncols() > 0)?;
+        let cut = width.min(matrix.ncols());
+        let (block, tail) = matrix.split_at_col_mut(cut);
+        rest = Some(tail);
+        Some(block)
+    })
+}
+
+enum Kernel<'a> {
+    Series(Series<'a>),
+    Collocation(Collocation<'a>),
+}
+
+/// The work of one thread, compiled for each instruction set and chosen at run time.
+struct Task<'a, 'b> {
+    kernel: &'a Kernel<'a>,
+    states: MatMut<'b, Complex64>,
+    samples: Option<MatMut<'b, Complex64>>,
+}
+
+impl WithSimd for Task<'_, '_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> f64 {
+        let mut error = 0f64;
+        let mut scratch = Vec::new();
+        for first in (0..self.states.ncols()).step_by(S::F64_LANES) {
+            let width = S::F64_LANES.min(self.states.ncols() - first);
+            let states = self.states.rb_mut().subcols_mut(first, width);
+            let samples = self
+                .samples
+                .as_mut()
+                .map(|all| all.rb_mut().subcols_mut(first, width));
+            error = error.max(match self.kernel {
+                Kernel::Series(series) => series.propagate(simd, &mut scratch, states, samples),
+                Kernel::Collocation(rule) => rule.propagate(simd, &mut scratch, states, samples),
+            });
+        }
+        error
+    }
+}

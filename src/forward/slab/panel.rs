@@ -1,0 +1,264 @@
+//! Panels: as many states as a vector register has lanes, laid out for real arithmetic.
+//!
+//! Row i of a panel holds Re u, Im u, Re w and Im w on the Hermite function φᵢ, one vector each. A
+//! real overlap matrix then acts on all four in one real product. Dirac has no u on φ_N, and that
+//! place is kept zero.
+//!
+//! Everything here is inlined into a caller compiled for the vector instructions, and avoids
+//! closures, which would not inherit them.
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par};
+use num_complex::Complex64;
+use pulp::Simd;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+
+use crate::forward::channels::{Channels, Rotation};
+use crate::{Model, Pauli};
+
+pub type Row<S> = [<S as Simd>::f64s; 4];
+
+#[inline(always)]
+pub fn zero<S: Simd>(simd: S) -> Row<S> {
+    [simd.splat_f64s(0.0); 4]
+}
+
+/// factor·x + y.
+#[inline(always)]
+pub fn add_multiple<S: Simd>(simd: S, factor: f64, x: Row<S>, y: Row<S>) -> Row<S> {
+    let factor = simd.splat_f64s(factor);
+    [
+        simd.mul_add_e_f64s(factor, x[0], y[0]),
+        simd.mul_add_e_f64s(factor, x[1], y[1]),
+        simd.mul_add_e_f64s(factor, x[2], y[2]),
+        simd.mul_add_e_f64s(factor, x[3], y[3]),
+    ]
+}
+
+/// Lane by lane, the larger of `so_far` and the row's largest part.
+#[inline(always)]
+pub fn larger<S: Simd>(simd: S, so_far: S::f64s, row: Row<S>) -> S::f64s {
+    let upper = simd.max_f64s(simd.abs_f64s(row[0]), simd.abs_f64s(row[1]));
+    let lower = simd.max_f64s(simd.abs_f64s(row[2]), simd.abs_f64s(row[3]));
+    simd.max_f64s(so_far, simd.max_f64s(upper, lower))
+}
+
+/// The reciprocal size of each state, which makes errors relative: a faint wave may be amplified
+/// later by a resonance.
+#[inline(always)]
+pub fn reciprocal_sizes<S: Simd>(simd: S, panel: &[Row<S>]) -> S::f64s {
+    let mut sizes = simd.splat_f64s(1e-280);
+    for &row in panel {
+        sizes = larger(simd, sizes, row);
+    }
+    simd.div_f64s(simd.splat_f64s(1.0), sizes)
+}
+
+/// [[ia, ib], [−ib, −ia]]·x + y.
+#[inline(always)]
+pub fn add_turned<S: Simd>(simd: S, a: f64, b: f64, x: Row<S>, y: Row<S>) -> Row<S> {
+    let (a, b) = (simd.splat_f64s(a), simd.splat_f64s(b));
+    [
+        simd.negate_mul_add_e_f64s(a, x[1], simd.negate_mul_add_e_f64s(b, x[3], y[0])),
+        simd.mul_add_e_f64s(a, x[0], simd.mul_add_e_f64s(b, x[2], y[1])),
+        simd.mul_add_e_f64s(a, x[3], simd.mul_add_e_f64s(b, x[1], y[2])),
+        simd.negate_mul_add_e_f64s(a, x[2], simd.negate_mul_add_e_f64s(b, x[0], y[3])),
+    ]
+}
+
+#[inline(always)]
+pub fn rotate<S: Simd>(simd: S, rotation: Rotation, x: Row<S>) -> Row<S> {
+    add_turned(
+        simd,
+        rotation.a,
+        rotation.b,
+        x,
+        add_multiple(simd, rotation.c, x, zero(simd)),
+    )
+}
+
+/// A real symmetric matrix over the Hermite functions.
+#[derive(Clone, Copy)]
+pub enum Overlap<'a> {
+    Identity,
+    /// Zero unless row + column has the given parity.
+    Checkered(MatRef<'a, f64>, usize),
+    Full(MatRef<'a, f64>),
+}
+
+/// How the channels of one model lie in a panel.
+pub struct Layout {
+    /// Level n has its u in row n − shift.
+    shift: usize,
+    pub rows: usize,
+    /// For Klein–Gordon, 1/√(2s) by level.
+    weights: Option<Vec<f64>>,
+}
+
+impl Layout {
+    pub fn new(channels: &Channels) -> Self {
+        let weights = channels
+            .levels
+            .iter()
+            .map(|level| (0.5 / level.scale).sqrt());
+        Self {
+            shift: channels.model.lowest_right_mover(),
+            rows: channels.levels.len(),
+            weights: (channels.model == Model::KleinGordon).then(|| weights.collect()),
+        }
+    }
+
+    /// The (u, w) of a level.
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, simd: S, panel: &[Row<S>], level: usize) -> Row<S> {
+        let upper = if level < self.shift {
+            zero(simd)
+        } else {
+            panel[level - self.shift]
+        };
+        [upper[0], upper[1], panel[level][2], panel[level][3]]
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&self, simd: S, panel: &mut [Row<S>], level: usize, value: Row<S>) {
+        let (row, upper) = if level < self.shift {
+            (self.rows - 1, zero(simd))
+        } else {
+            (level - self.shift, value)
+        };
+        [panel[row][0], panel[row][1]] = [upper[0], upper[1]];
+        [panel[level][2], panel[level][3]] = [value[2], value[3]];
+    }
+
+    /// Where the real part of each entry of a state lies among a panel's vectors.
+    #[inline(always)]
+    fn places(&self) -> impl Iterator<Item = usize> + use<> {
+        let uppers = (0..self.rows - self.shift).map(|row| 4 * row);
+        uppers.chain((0..self.rows).map(|row| 4 * row + 2))
+    }
+
+    #[inline(always)]
+    pub fn pack<S: Simd>(&self, simd: S, states: MatRef<'_, Complex64>, panel: &mut [Row<S>]) {
+        panel.fill(zero(simd));
+        let flat: &mut [f64] = cast_slice_mut(panel.as_flattened_mut());
+        for (lane, state) in states.col_iter().enumerate() {
+            for (place, z) in self.places().zip(state.iter()) {
+                flat[place * S::F64_LANES + lane] = z.re;
+                flat[(place + 1) * S::F64_LANES + lane] = z.im;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn unpack<S: Simd>(&self, panel: &[Row<S>], states: MatMut<'_, Complex64>) {
+        let flat: &[f64] = cast_slice(panel.as_flattened());
+        for (lane, state) in states.col_iter_mut().enumerate() {
+            for (place, z) in self.places().zip(state.iter_mut()) {
+                z.re = flat[place * S::F64_LANES + lane];
+                z.im = flat[(place + 1) * S::F64_LANES + lane];
+            }
+        }
+    }
+
+    /// Adds −iJ(overlap ⊗ σ)·source to `total`, or its Klein–Gordon counterpart, which overwrites
+    /// `source`. `product` is scratch.
+    #[inline(always)]
+    pub fn add_force<S: Simd>(
+        &self,
+        simd: S,
+        (pauli, overlap): (Pauli, Overlap<'_>),
+        source: &mut [Row<S>],
+        product: &mut [Row<S>],
+        total: &mut [Row<S>],
+    ) {
+        if let Some(weights) = &self.weights {
+            for (row, &weight) in source.iter_mut().zip(weights) {
+                let weight = simd.splat_f64s(weight);
+                row[0] = simd.mul_f64s(weight, simd.add_f64s(row[0], row[2]));
+                row[1] = simd.mul_f64s(weight, simd.add_f64s(row[1], row[3]));
+            }
+            let product = multiply::<S>(overlap, 2, source, product);
+            for ((sum, g), &weight) in total.iter_mut().zip(product).zip(weights) {
+                *sum = add_turned(simd, -weight, 0.0, [g[0], g[1], g[0], g[1]], *sum);
+            }
+            return;
+        }
+        for (sum, &[u_re, u_im, w_re, w_im]) in total
+            .iter_mut()
+            .zip(multiply::<S>(overlap, 4, source, product))
+        {
+            // σ·g, with its lower half negated for J, and then times −i.
+            let [a, b, c, d] = match pauli {
+                Pauli::Sigma0 => [u_re, u_im, w_re, w_im],
+                Pauli::Sigma1 => [w_re, w_im, u_re, u_im],
+                Pauli::Sigma2 => [w_im, simd.neg_f64s(w_re), simd.neg_f64s(u_im), u_re],
+                Pauli::Sigma3 => [u_re, u_im, simd.neg_f64s(w_re), simd.neg_f64s(w_im)],
+            };
+            *sum = [
+                simd.add_f64s(sum[0], b),
+                simd.sub_f64s(sum[1], a),
+                simd.sub_f64s(sum[2], d),
+                simd.add_f64s(sum[3], c),
+            ];
+        }
+    }
+}
+
+/// overlap·source, on the first `vectors` vectors of each row.
+#[inline(always)]
+fn multiply<'a, S: Simd>(
+    overlap: Overlap<'_>,
+    vectors: usize,
+    source: &'a [Row<S>],
+    product: &'a mut [Row<S>],
+) -> &'a [Row<S>] {
+    let (matrix, stride, parity) = match overlap {
+        Overlap::Identity => return source,
+        Overlap::Checkered(matrix, parity) => (matrix, 2, parity),
+        Overlap::Full(matrix) => (matrix, 1, 0),
+    };
+    let flat = cast_slice_mut(product.as_flattened_mut());
+    real_product(
+        matrix,
+        stride,
+        parity,
+        vectors * S::F64_LANES,
+        cast_slice(source.as_flattened()),
+        flat,
+    );
+    product
+}
+
+fn real_product(
+    matrix: MatRef<'_, f64>,
+    stride: usize,
+    parity: usize,
+    height: usize,
+    source: &[f64],
+    product: &mut [f64],
+) {
+    let rows = matrix.nrows();
+    let pitch = source.len() / rows;
+    for i in 0..stride.min(rows) {
+        let j = (i + parity) % stride;
+        let (outs, ins) = ((rows - i).div_ceil(stride), (rows - j).div_ceil(stride));
+        let src = MatRef::from_column_major_slice_with_stride(
+            &source[j * pitch..],
+            height,
+            ins,
+            stride * pitch,
+        );
+        let dst = MatMut::from_column_major_slice_with_stride_mut(
+            &mut product[i * pitch..],
+            height,
+            outs,
+            stride * pitch,
+        );
+        let block = if stride == 1 {
+            matrix
+        } else {
+            matrix.submatrix(j * rows.div_ceil(2), i * rows.div_ceil(2), ins, outs)
+        };
+        matmul(dst, Accum::Replace, src, block, 1.0, Par::Seq);
+    }
+}

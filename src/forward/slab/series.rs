@@ -1,0 +1,161 @@
+//! The Taylor series of a state about the start of a slab.
+//!
+//! With x = x₀ + hs and h·M(x) = Σ Mⱼsʲ, the terms of c′ = Mc obey (k+1)cₖ₊₁ = Σ Mⱼcₖ₋ⱼ. Each part
+//! of V is a scalar polynomial times one matrix, so it costs one product whatever its degree.
+
+use faer::MatMut;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use num_complex::Complex64;
+use pulp::Simd;
+
+use super::panel::{
+    Layout, Overlap, Row, add_multiple, add_turned, larger, reciprocal_sizes, zero,
+};
+use super::{Rule, Slab};
+use crate::Pauli;
+use crate::forward::channels::Channels;
+use crate::forward::guide::add_series;
+use crate::waveguide::legendre;
+
+/// Far more than any planned slab needs; reaching it shows in the returned error.
+const MAX_TERMS: usize = 2000;
+
+pub struct Series<'a> {
+    channels: &'a Channels,
+    layout: Layout,
+    step: f64,
+    /// Each part's matrix, and its power series times h.
+    parts: Vec<((Pauli, Overlap<'a>), Vec<f64>)>,
+    /// Entry j bounds Σ‖Mᵢ‖ over i ≥ j: the influence of cₖ₋ⱼ on all terms after cₖ.
+    influence: Vec<f64>,
+    nodes: usize,
+    tolerance: f64,
+}
+
+impl<'a> Series<'a> {
+    pub fn new(slab: &Slab<'a>, channels: &'a Channels) -> Self {
+        let step = slab.step();
+        let mut influence = vec![step.abs() * channels.norm()];
+        let mut parts = Vec::new();
+        for part in &slab.piece.parts {
+            let mut powers = legendre::taylor(&part.series, slab.start, slab.span);
+            powers.iter_mut().for_each(|c| *c *= step);
+            add_series(
+                &mut influence,
+                powers.iter().map(|c| c.abs() * part.profile.bound()),
+            );
+            let overlap = part.profile.order().map_or(Overlap::Identity, |k| {
+                Overlap::Checkered(slab.guide.checkered(part.profile).as_ref(), k % 2)
+            });
+            parts.push(((part.pauli, overlap), powers));
+        }
+        for j in (1..influence.len()).rev() {
+            influence[j - 1] += influence[j];
+        }
+        let (layout, nodes, tolerance) = (Layout::new(channels), slab.nodes, slab.tolerance);
+        Self {
+            channels,
+            layout,
+            step,
+            parts,
+            influence,
+            nodes,
+            tolerance,
+        }
+    }
+
+    #[inline(always)]
+    pub fn propagate<S: Simd>(
+        &self,
+        simd: S,
+        scratch: &mut Vec<Row<S>>,
+        states: MatMut<'_, Complex64>,
+        samples: Option<MatMut<'_, Complex64>>,
+    ) -> f64 {
+        let (layout, rows) = (&self.layout, self.layout.rows);
+        let depth = self.influence.len();
+        let points = if samples.is_some() {
+            &Rule::get(self.nodes).fractions[..]
+        } else {
+            &[]
+        };
+        scratch.resize((4 + depth + points.len()) * rows, zero(simd));
+        let (sum, rest) = scratch.split_at_mut(rows);
+        let (source, rest) = rest.split_at_mut(rows);
+        let (product, rest) = rest.split_at_mut(rows);
+        let (force, rest) = rest.split_at_mut(rows);
+        // Term k is kept in panel k mod depth.
+        let (terms, sampled) = rest.split_at_mut(depth * rows);
+
+        layout.pack(simd, states.rb(), &mut terms[..rows]);
+        sum.copy_from_slice(&terms[..rows]);
+        for panel in sampled.chunks_exact_mut(rows) {
+            panel.copy_from_slice(sum);
+        }
+        let weights = reciprocal_sizes(simd, sum);
+        let mut powers = vec![1.0; points.len()];
+        let mut sizes = Vec::with_capacity(64);
+        sizes.push(1.0);
+        let mut error = f64::INFINITY;
+
+        for k in 0..MAX_TERMS {
+            force.fill(zero(simd));
+            for (coupling, series) in &self.parts {
+                source.fill(zero(simd));
+                for (j, &coefficient) in series.iter().enumerate().take(k + 1) {
+                    accumulate(simd, coefficient, &terms[(k - j) % depth * rows..], source);
+                }
+                layout.add_force(simd, *coupling, source, product, force);
+            }
+
+            let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
+            let divisor = 1.0 / (k + 1) as f64;
+            let mut size = simd.splat_f64s(0.0);
+            for (n, level) in self.channels.levels.iter().enumerate() {
+                let (a, b) = (self.step * level.alpha, self.step * level.beta);
+                let slope = add_turned(
+                    simd,
+                    a,
+                    b,
+                    layout.get(simd, &terms[last..], n),
+                    layout.get(simd, force, n),
+                );
+                let term = add_multiple(simd, divisor, slope, zero(simd));
+                layout.set(simd, &mut terms[next..], n, term);
+                size = larger(simd, size, term);
+            }
+            accumulate(simd, 1.0, &terms[next..], sum);
+            for ((panel, power), point) in
+                sampled.chunks_exact_mut(rows).zip(&mut powers).zip(points)
+            {
+                *power *= point;
+                accumulate(simd, *power, &terms[next..], panel);
+            }
+
+            sizes.push(simd.reduce_max_f64s(simd.mul_f64s(size, weights)));
+            error = 0.0;
+            for (size, influence) in sizes.iter().rev().zip(&self.influence) {
+                error += size * influence * divisor;
+            }
+            if error <= self.tolerance {
+                break;
+            }
+        }
+
+        if let Some(mut samples) = samples {
+            let size = states.nrows();
+            for (i, panel) in sampled.chunks_exact(rows).enumerate() {
+                layout.unpack::<S>(panel, samples.rb_mut().subrows_mut(i * size, size));
+            }
+        }
+        layout.unpack::<S>(sum, states);
+        error
+    }
+}
+
+#[inline(always)]
+fn accumulate<S: Simd>(simd: S, factor: f64, panel: &[Row<S>], sum: &mut [Row<S>]) {
+    for (total, &row) in sum.iter_mut().zip(panel) {
+        *total = add_multiple(simd, factor, row, *total);
+    }
+}

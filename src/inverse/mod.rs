@@ -1,0 +1,1 @@
+//! The inverse problem: observations, objective, gradient and optimisers.

@@ -1,0 +1,5 @@
+//! The `edgewave` command.
+
+fn main() -> std::process::ExitCode {
+    edgewave::cli::run()
+}

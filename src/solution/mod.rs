@@ -1,0 +1,281 @@
+//! What a solver returns, and the choice of levels that both solvers share.
+
+mod scattering;
+pub(crate) mod truncation;
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+pub use scattering::Scattering;
+
+use crate::error::quoted;
+use crate::problem::limits;
+use crate::progress::Progress;
+use crate::waveguide::Spectrum;
+use crate::{Error, Levels, Mode, Problem, Result};
+
+/// Which matrix to compute. Entry (m, p) is the amplitude leaving in mode m for a unit wave
+/// arriving in mode p.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The scattering matrix: open modes at unit flux, phases referred to x = 0. It is unitary,
+    /// and the identity when V = 0.
+    #[default]
+    S,
+    /// The transmission–reflection matrix: all modes, not normalised to flux, with amplitudes taken
+    /// at the two ends of the hull of the supports. It does not exist at a threshold.
+    Tr,
+    /// The first-order term of S − I in the strength of V.
+    Born,
+}
+
+impl Quantity {
+    /// The modes that label the rows and columns in the level-N problem.
+    pub(crate) fn modes(self, spectrum: &Spectrum, levels: usize) -> Vec<Mode> {
+        Mode::up_to(spectrum.model(), self.top_level(spectrum, levels))
+    }
+
+    pub(crate) fn top_level(self, spectrum: &Spectrum, levels: usize) -> usize {
+        match self {
+            Self::Tr => levels,
+            Self::S | Self::Born => levels.min(spectrum.top_open()),
+        }
+    }
+
+    /// Fails for TR at the threshold of a level that is kept.
+    pub(crate) fn check_exists(self, spectrum: &Spectrum, levels: usize) -> Result<()> {
+        match spectrum.threshold() {
+            Some(level) if self == Self::Tr && level <= levels => Err(Error::input(format!(
+                "TR does not exist at E = {}, the threshold of level {level}, where its two modes \
+                 coincide; ask for S, or move the energy",
+                spectrum.exact_energy()
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Display for Quantity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::S => "s",
+            Self::Tr => "tr",
+            Self::Born => "born",
+        })
+    }
+}
+
+impl FromStr for Quantity {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named = |quantity: &Self| quantity.to_string().eq_ignore_ascii_case(text.trim());
+        [Self::S, Self::Tr, Self::Born]
+            .into_iter()
+            .find(named)
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "unknown quantity {}; choose s, tr or born",
+                    quoted(text)
+                ))
+            })
+    }
+}
+
+/// One matrix for each energy of a problem, all at the same level N.
+#[derive(Clone, Debug)]
+pub struct Solution<M = Scattering> {
+    levels: usize,
+    log10_truncation: Option<f64>,
+    matrices: Vec<M>,
+    warnings: Vec<String>,
+}
+
+impl<M> Solution<M> {
+    /// The level N of the problem that was solved.
+    pub fn levels(&self) -> usize {
+        self.levels
+    }
+
+    /// With automatic levels: an estimate, not a bound, of the largest difference between an entry
+    /// of S at this level and in the physical problem.
+    pub fn truncation_estimate(&self) -> Option<f64> {
+        self.log10_truncation.map(|log| 10f64.powf(log))
+    }
+
+    /// The matrices, in the order of the problem's energies.
+    pub fn matrices(&self) -> &[M] {
+        &self.matrices
+    }
+
+    /// What a user should be told: open levels that were cut off, or accuracy lost to conditioning.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The same estimate for a message, also where it is too small for an `f64`.
+    pub(crate) fn truncation_text(&self) -> Option<String> {
+        self.log10_truncation.map(truncation::power_of_ten)
+    }
+
+    pub(crate) fn into_matrices(self) -> Vec<M> {
+        self.matrices
+    }
+}
+
+/// Part `index` of `count`, counted from 1: a run of consecutive items.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self { index: 1, count: 1 }
+    }
+}
+
+impl Shard {
+    /// This shard's share of `items` items.
+    pub fn range(self, items: usize) -> Range<usize> {
+        let cut = |i: usize| (i as u128 * items as u128).div_ceil(self.count as u128) as usize;
+        cut(self.index - 1)..cut(self.index)
+    }
+
+    /// Whether it takes `item` when items are dealt in turn, which evens out unequal costs.
+    pub fn is_dealt(self, item: usize) -> bool {
+        item % self.count == self.index - 1
+    }
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parts = text
+            .split_once('/')
+            .map(|(i, n)| (i.trim().parse(), n.trim().parse()));
+        match parts {
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
+                Ok(Self { index, count })
+            }
+            _ => Err(Error::input(format!(
+                "{} is no shard; write i/n with 1 ≤ i ≤ n",
+                quoted(text)
+            ))),
+        }
+    }
+}
+
+/// The level-N problem at some of its energies.
+pub(crate) struct Job<'a> {
+    /// Its own `levels` is ignored.
+    pub problem: &'a Problem,
+    pub levels: usize,
+    pub quantity: Quantity,
+    /// Indices into the problem's energies.
+    pub energies: Range<usize>,
+    /// To be advanced by 1 in all.
+    pub progress: &'a Progress,
+}
+
+/// A solver of level-N problems.
+pub(crate) trait Backend {
+    type Matrix;
+
+    /// One matrix for each energy of a job, at each of which the quantity exists. A job past the
+    /// limit on work is refused at once, as bad input.
+    fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Self::Matrix>>;
+
+    /// log₁₀ of the error wanted.
+    fn log10_tolerance(&self) -> f64;
+
+    /// log₁₀ of the largest difference between the entries of two matrices of the same shape.
+    fn log10_distance(a: &Self::Matrix, b: &Self::Matrix) -> f64;
+
+    /// log₁₀ of the solver's own error in a matrix, below which a distance means nothing.
+    fn log10_noise(matrix: &Self::Matrix) -> f64;
+
+    /// A warning about results that are returned although they miss the tolerance.
+    fn shortfall(&self, _matrices: &[Self::Matrix]) -> Option<String> {
+        None
+    }
+}
+
+/// Solves one shard of a problem, choosing the level first if that is automatic.
+pub(crate) fn solve<B: Backend>(
+    backend: &B,
+    problem: &Problem,
+    quantity: Quantity,
+    shard: Shard,
+    progress: &Progress,
+) -> Result<Solution<B::Matrix>> {
+    let energies = shard.range(problem.energies().len());
+    let mut warnings = Vec::new();
+    let top_open = top_open(problem);
+    let (levels, log10_truncation, known) = match problem.levels() {
+        Levels::Fixed(levels) => {
+            if levels < top_open {
+                warnings.push(format!(
+                    "levels = {levels} cuts off open levels (they reach {top_open}): the result \
+                     is that of the level-{levels} problem, which may be far from the physical one"
+                ));
+            }
+            (levels, None, None)
+        }
+        Levels::Auto => truncation::choose(backend, problem, quantity, progress)?,
+    };
+    let matrices = match known {
+        Some(all) => all
+            .into_iter()
+            .take(energies.end)
+            .skip(energies.start)
+            .collect(),
+        None => run(
+            backend,
+            &Job {
+                problem,
+                levels,
+                quantity,
+                energies,
+                progress,
+            },
+        )?,
+    };
+    warnings.extend(backend.shortfall(&matrices));
+    Ok(Solution {
+        levels,
+        log10_truncation,
+        matrices,
+        warnings,
+    })
+}
+
+/// The highest level that is open at any of the problem's energies.
+pub(crate) fn top_open(problem: &Problem) -> usize {
+    let fastest = problem.energies().iter().map(|e| e.abs()).max();
+    fastest.map_or(0, |energy| {
+        Spectrum::new(problem.model(), &energy).top_open()
+    })
+}
+
+/// Checks that a job makes sense and is within the limits, then solves it.
+fn run<B: Backend>(backend: &B, job: &Job<'_>) -> Result<Vec<B::Matrix>> {
+    let mut entries = 0.0;
+    for energy in &job.problem.energies()[job.energies.clone()] {
+        let spectrum = Spectrum::new(job.problem.model(), energy);
+        job.quantity.check_exists(&spectrum, job.levels)?;
+        entries += (2.0 * job.quantity.top_level(&spectrum, job.levels) as f64 + 2.0).powi(2);
+        if entries > limits::ENTRIES {
+            return Err(Error::input(format!(
+                "the result would have more entries than the limit of {:e}; split the energies",
+                limits::ENTRIES
+            )));
+        }
+    }
+    job.progress.begin(format!("level {}", job.levels));
+    backend.solve_job(job)
+}

@@ -1,0 +1,97 @@
+//! Writing result tables.
+//!
+//! Every cell is a number, so nothing is ever quoted, and rows are formatted without a CSV writer:
+//! on a sweep, formatting takes as long as solving.
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+
+use crate::{Exact, Mode, Scattering};
+
+const HEADER: &str = "energy,out_level,out_dir,in_level,in_dir,re,im";
+/// Entries formatted by one task, and tasks whose text is held at once.
+const TASK_ENTRIES: usize = 4096;
+const TASKS: usize = 16;
+
+/// The exact decimal where that terminates; otherwise rounded to `digits` significant digits.
+pub fn energy_text(energy: &Exact, digits: usize) -> String {
+    let rounded = || (digits as f64 - 1.0 - energy.log10().floor()).max(1.0) as usize;
+    energy.to_decimal(energy.decimals().unwrap_or_else(rounded))
+}
+
+fn labels(modes: &[Mode]) -> Vec<String> {
+    modes
+        .iter()
+        .map(|mode| format!(",{},{}", mode.level, mode.direction.sign()))
+        .collect()
+}
+
+/// The f64 solver's table. Each value is the shortest decimal that reads back as the same `f64`.
+pub fn scattering(out: &mut dyn Write, matrices: &[Scattering]) -> io::Result<()> {
+    writeln!(out, "{HEADER}")?;
+    let mut tasks = matrices.iter().flat_map(|matrix| {
+        let size = matrix.modes().len();
+        let rows = (TASK_ENTRIES / size).max(1);
+        (0..size)
+            .step_by(rows)
+            .map(move |first| (matrix, first..size.min(first + rows)))
+    });
+    let mut texts = vec![Vec::new(); TASKS];
+    loop {
+        let round: Vec<_> = tasks.by_ref().take(TASKS).collect();
+        let count = round.len();
+        if count == 0 {
+            return Ok(());
+        }
+        round
+            .into_par_iter()
+            .zip(&mut texts)
+            .for_each(|((matrix, rows), text)| {
+                text.clear();
+                let (energy, labels) = (energy_text(matrix.energy(), 20), labels(matrix.modes()));
+                let mut number = zmij::Buffer::new();
+                for i in rows {
+                    let start = format!("{energy}{}", labels[i]);
+                    for (label, value) in labels.iter().zip(&matrix.matrix().row(i)) {
+                        text.extend_from_slice(start.as_bytes());
+                        text.extend_from_slice(label.as_bytes());
+                        for part in [value.re, value.im] {
+                            text.push(b',');
+                            // Adding zero turns −0 into 0.
+                            text.extend_from_slice(number.format(part + 0.0).as_bytes());
+                        }
+                        text.push(b'\n');
+                    }
+                }
+            });
+        texts[..count]
+            .iter()
+            .try_for_each(|text| out.write_all(text))?;
+    }
+}
+
+/// The oracle's table. An energy that does not terminate gets five more digits than the entries.
+#[cfg(feature = "oracle")]
+pub fn proven(out: &mut dyn Write, matrices: &[crate::Proven], digits: usize) -> io::Result<()> {
+    let mut table = csv::Writer::from_writer(out);
+    table.write_record(HEADER.split(',').chain(["radius"]))?;
+    for matrix in matrices {
+        let energy = energy_text(matrix.energy(), (digits + 5).max(20));
+        for &leaving in matrix.modes() {
+            for &arriving in matrix.modes() {
+                let entry = matrix
+                    .get(leaving, arriving)
+                    .expect("both modes belong to the matrix");
+                let label =
+                    |mode: Mode| [mode.level.to_string(), mode.direction.sign().to_string()];
+                let cells = [label(leaving), label(arriving)]
+                    .into_iter()
+                    .flatten()
+                    .chain(entry.cells());
+                table.write_record([energy.clone()].into_iter().chain(cells))?;
+            }
+        }
+    }
+    table.flush()
+}

@@ -1,0 +1,7 @@
+//! Identities of the linearised theory.
+
+use super::Check;
+
+pub fn checks() -> Vec<Check> {
+    Vec::new()
+}

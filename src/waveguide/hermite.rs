@@ -1,0 +1,160 @@
+//! Hermite functions, and the overlaps ∫ φᵢ φⱼ f dy with a transverse profile f.
+
+use std::f64::consts::{LN_2, PI, SQRT_2, TAU};
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+
+use crate::Profile;
+
+/// Past its turning point by this much, a Hermite function is below 1e-20. So is its transform.
+const TAIL: f64 = 9.0;
+
+/// φ₀(y), …, φ_{count−1}(y).
+pub fn functions(count: usize, y: f64) -> Vec<f64> {
+    // φ₀ underflows past |y| = 38, where high orders do not: 2^deferred is applied on output.
+    const STRIDE: i32 = 512;
+    let exponent = -y * y / 2.0;
+    if exponent < -1e7 {
+        return vec![0.0; count];
+    }
+    let mut deferred = STRIDE * (exponent / (LN_2 * f64::from(STRIDE))) as i32;
+    let mut current = PI.powf(-0.25) * (exponent - LN_2 * f64::from(deferred)).exp();
+    let mut previous = 0.0;
+    let mut values = Vec::with_capacity(count);
+    for n in 0..count {
+        values.push(if deferred == 0 {
+            current
+        } else {
+            current * 2f64.powi(deferred)
+        });
+        let n = n as f64;
+        let next = (2.0 / (n + 1.0)).sqrt() * y * current - (n / (n + 1.0)).sqrt() * previous;
+        (previous, current) = (current, next);
+        if deferred < 0 && current.abs() > 1.0 {
+            let scale = 2f64.powi(-STRIDE);
+            (previous, current, deferred) = (previous * scale, current * scale, deferred + STRIDE);
+        }
+    }
+    values
+}
+
+impl Profile {
+    /// The profile as amplitude·φₖ(stretch·y): (k, stretch, amplitude).
+    fn shape(self) -> Option<(usize, f64, f64)> {
+        match self {
+            Self::Constant => None,
+            Self::Hermite(k) => Some((k, 1.0, 1.0)),
+            Self::ScaledHermite(k) => Some((k, SQRT_2, SQRT_2 * PI.powf(0.25))),
+        }
+    }
+
+    /// The profile's value at y.
+    pub(crate) fn at(self, y: f64) -> f64 {
+        self.shape().map_or(1.0, |(k, stretch, amplitude)| {
+            amplitude * functions(k + 1, stretch * y)[k]
+        })
+    }
+
+    /// A bound on |f|, and so on the norm of its overlaps. The peak of φₖ falls like k^(−1/12).
+    pub(crate) fn bound(self) -> f64 {
+        self.shape().map_or(1.0, |(k, _, amplitude)| {
+            amplitude
+                * if k == 0 {
+                    0.752
+                } else {
+                    0.645 * (k as f64).powf(-1.0 / 12.0)
+                }
+        })
+    }
+}
+
+/// For each profile, the `size` × `size` matrix of ∫ φᵢ φⱼ f dy, to about 1e-15 absolutely.
+/// Entries that vanish by parity are exactly zero.
+///
+/// The integrand is concentrated in both position and frequency, so the trapezoidal rule is exact
+/// to rounding once its grid resolves the sum of the three bandwidths.
+pub fn overlaps(profiles: &[Profile], size: usize) -> Vec<Mat<f64>> {
+    let turning_point = |k: usize| (2.0 * k as f64 + 1.0).sqrt();
+    let (mut reach, mut bandwidth) = (0.0_f64, 0.0_f64);
+    for (k, stretch, _) in profiles.iter().filter_map(|profile| profile.shape()) {
+        reach = reach.max((turning_point(k) + TAIL) / stretch);
+        bandwidth = bandwidth.max(turning_point(k) * stretch);
+    }
+    bandwidth += 2.0 * turning_point(size) + 2.0 * TAIL;
+    // A step of few bits makes every y and y² exact. By parity, y > 0 is enough.
+    let step = (TAU / bandwidth * 1024.0).floor() / 1024.0;
+    let count = (reach.min(turning_point(size) + TAIL) / step).ceil() as usize;
+    let grid: Vec<f64> = (0..count).map(|i| (i as f64 + 0.5) * step).collect();
+    let values: Vec<_> = grid.iter().map(|&y| functions(size, y)).collect();
+    let basis = Mat::from_fn(size, count, |n, i| values[i][n]);
+
+    let overlap = |profile: &Profile| {
+        let Some(k) = profile.order() else {
+            return Mat::identity(size, size);
+        };
+        let weights: Vec<f64> = grid.iter().map(|&y| 2.0 * step * profile.at(y)).collect();
+        let weighted = Mat::from_fn(size, count, |n, i| basis[(n, i)] * weights[i]);
+        let mut sum = Mat::zeros(size, size);
+        matmul(
+            &mut sum,
+            Accum::Replace,
+            &weighted,
+            basis.transpose(),
+            1.0,
+            Par::Seq,
+        );
+        Mat::from_fn(size, size, |i, j| match (i + j + k) % 2 {
+            0 => sum[(i.max(j), i.min(j))],
+            _ => 0.0,
+        })
+    };
+    profiles.iter().map(overlap).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn high_orders_stay_normalised_where_the_gaussian_underflows() {
+        let step = 1.0 / 32.0;
+        let squares = (-2000..2000).map(|i| functions(1501, f64::from(i) * step)[1500].powi(2));
+        assert!((squares.sum::<f64>() * step - 1.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn overlaps_obey_the_ladder_relation() {
+        // y·φₖ = √((k+1)/2) φₖ₊₁ + √(k/2) φₖ₋₁, and y may act on the profile or on φⱼ alike.
+        for (k, size) in [(1, 6), (4, 300), (300, 400)] {
+            let g = overlaps(&[k - 1, k, k + 1].map(Profile::Hermite), size);
+            let half = |n: usize| (n as f64 / 2.0).sqrt();
+            for (i, j) in (0..size).flat_map(|i| (1..size - 1).map(move |j| (i, j))) {
+                let on_profile = half(k + 1) * g[2][(i, j)] + half(k) * g[0][(i, j)];
+                let on_mode = half(j + 1) * g[1][(i, j + 1)] + half(j) * g[1][(i, j - 1)];
+                assert!((on_profile - on_mode).abs() < 3e-14, "{k} {i} {j}");
+            }
+        }
+    }
+
+    #[test]
+    fn lowest_overlaps_are_gaussian_integrals() {
+        let g = overlaps(&[Profile::Hermite(0), Profile::ScaledHermite(0)], 1);
+        assert!((g[0][(0, 0)] - PI.powf(-0.25) * (2.0_f64 / 3.0).sqrt()).abs() < 1e-15);
+        assert!((g[1][(0, 0)] - 1.0).abs() < 1e-15);
+    }
+
+    #[test]
+    fn the_bound_holds() {
+        for k in [0, 1, 2, 3, 10, 100, 1000] {
+            let profile = Profile::Hermite(k);
+            let peak = (0..5000)
+                .map(|i| profile.at(f64::from(i) / 100.0).abs())
+                .fold(0.0, f64::max);
+            assert!(
+                peak <= profile.bound() && profile.bound() < 1.1 * peak,
+                "{k}: {peak}"
+            );
+        }
+    }
+}

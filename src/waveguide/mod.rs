@@ -1,0 +1,12 @@
+//! The unperturbed guide: its modes at an energy, and the Hermite and Legendre bases.
+//!
+//! Level n has the wavenumber kₙ = sign(E)·√(E² − 2n) when that is real and not zero (the level
+//! is open), and i√(2n − E²) otherwise. The mode (n, ε) is e^{iεkₙx} times a transverse profile.
+
+pub(crate) mod hermite;
+pub(crate) mod legendre;
+mod mode;
+mod spectrum;
+
+pub use mode::{Direction, Mode};
+pub(crate) use spectrum::Spectrum;
