@@ -46,7 +46,7 @@ impl Layout {
     }
 
     /// The line's cells, if it names every required column.
-    pub(super) fn header(&self, line: &str) -> Option<Vec<String>> {
+    pub fn header(&self, line: &str) -> Option<Vec<String>> {
         let cells = self.names(line);
         self.missing(&cells).is_empty().then_some(cells)
     }
@@ -175,12 +175,12 @@ fn line_is_list(line: &str, names: &[String], layout: &Layout) -> bool {
 }
 
 /// Whether the line has nothing but separators, as a spreadsheet's empty row does.
-pub(super) fn is_blank(line: &str) -> bool {
+pub fn is_blank(line: &str) -> bool {
     (line.chars()).all(|c| c.is_whitespace() || ",;|\"\u{feff}\u{1a}".contains(c))
 }
 
 /// The line up to its comment, which starts with `#`, `%` or `!` at the start, or with ` # `.
-pub(super) fn without_comment(line: &str) -> &str {
+pub fn without_comment(line: &str) -> &str {
     if line.trim_start().starts_with(['#', '%', '!']) {
         return "";
     }
@@ -188,7 +188,7 @@ pub(super) fn without_comment(line: &str) -> &str {
 }
 
 /// A reader of rows; for the delimiter space, tabs must have been replaced by spaces.
-pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+pub fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     let mut builder = csv::ReaderBuilder::new();
     builder
         .has_headers(false)
@@ -198,7 +198,7 @@ pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
 }
 
 /// A record's cells, trimmed, without those that only pad it.
-pub(super) fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<&str> {
+pub fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<&str> {
     let trimmed = record
         .iter()
         .map(|cell| cell.trim().trim_matches(['"', '\'']));
@@ -210,7 +210,7 @@ pub(super) fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<&str> {
 }
 
 /// The first delimiter under which the line scores highest, and its cells.
-fn best_split(line: &str, score: impl Fn(&[String]) -> usize) -> (u8, Vec<String>) {
+pub fn best_split(line: &str, score: impl Fn(&[String]) -> usize) -> (u8, Vec<String>) {
     let split = |delimiter| {
         let spaced = line.replace('\t', if delimiter == b' ' { " " } else { "\t" });
         let record = reader(&spaced, delimiter).into_records().next();

@@ -1,8 +1,8 @@
 //! Reading result tables as people save them. `docs/tables.md` lists the dialects.
 
-mod dialect;
+pub(crate) mod dialect;
 mod energy;
-mod number;
+pub(crate) mod number;
 pub(crate) mod rows;
 
 use std::collections::HashMap;
