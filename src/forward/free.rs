@@ -71,7 +71,7 @@ pub fn pure_phase(
     let magnitude: f64 = guide
         .pieces
         .iter()
-        .map(|piece| piece.length * piece.strength())
+        .map(|piece| piece.length * piece.envelope.peak)
         .sum();
     let (energy, error) = (
         spectrum.exact_energy().clone(),

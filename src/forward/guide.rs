@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use faer::Mat;
-
+use super::envelope::{Envelope, Transverse};
+use super::slab::Coupling;
 use crate::problem::limits;
 use crate::waveguide::{hermite, legendre};
 use crate::{Error, Exact, Model, Pauli, Problem, Profile, Result, Term};
@@ -18,8 +18,7 @@ pub(crate) struct Guide {
     pub(super) pieces: Vec<Piece>,
     profiles: Vec<Profile>,
     /// Filled on first use, so that a job can be refused before this memory is spent.
-    overlaps: OnceLock<Vec<Mat<f64>>>,
-    checkered: OnceLock<Vec<Mat<f64>>>,
+    couplings: OnceLock<Vec<Coupling>>,
 }
 
 pub(super) struct Piece {
@@ -31,8 +30,7 @@ pub(super) struct Piece {
     pub parts: Vec<Part>,
     /// The largest degree written for a term here, zeros included; none between supports.
     pub declared_degree: Option<usize>,
-    /// Bounds on the norms of V's matrix Legendre coefficients.
-    pub envelope: Vec<f64>,
+    pub envelope: Envelope,
 }
 
 pub(super) struct Part {
@@ -60,8 +58,9 @@ impl Guide {
         for (term, span) in terms.iter().zip(spans) {
             covering[span].iter_mut().for_each(|list| list.push(term));
         }
+        let transverse = Transverse::new(sorted_set(terms.iter().map(Term::profile)));
         let pieces: Vec<_> = (cuts.windows(2).zip(covering))
-            .map(|(ends, terms)| Piece::new(cuts[0], [ends[0], ends[1]], &terms))
+            .map(|(ends, terms)| Piece::new(cuts[0], [ends[0], ends[1]], &terms, &transverse))
             .collect();
 
         let profiles = sorted_set(
@@ -70,45 +69,31 @@ impl Guide {
                 .flat_map(|p| &p.parts)
                 .map(|part| part.profile),
         );
-        if 8.0 * (profiles.len() * (levels + 1).pow(2)) as f64 > limits::MEMORY {
+        if 4.0 * (profiles.len() * (levels + 1).pow(2)) as f64 > limits::MEMORY {
             return Err(Error::input(format!(
                 "the overlaps of {} profiles at level {levels} are past the limit of {} GB",
                 profiles.len(),
                 limits::MEMORY / 1e9
             )));
         }
-        let (model, hull, overlaps) = (problem.model(), problem.hull(), OnceLock::new());
+        let (model, hull, couplings) = (problem.model(), problem.hull(), OnceLock::new());
         Ok(Self {
             model,
             levels,
             hull,
             pieces,
             profiles,
-            overlaps,
-            checkered: OnceLock::new(),
+            couplings,
         })
     }
 
-    /// The symmetric matrix of ∫ φᵢ φⱼ f dy over levels 0 to N, for the profile f of some part.
-    pub(super) fn overlap(&self, profile: Profile) -> &Mat<f64> {
-        let all =
-            (self.overlaps).get_or_init(|| hermite::overlaps(&self.profiles, self.levels + 1));
-        &all[self
-            .profiles
-            .binary_search(&profile)
-            .expect("the profile belongs to a part")]
-    }
-
-    pub(super) fn checkered(&self, profile: Profile) -> &Mat<f64> {
-        let half = (self.levels + 1).div_ceil(2);
-        let place = |i: usize| if i < half { 2 * i } else { 2 * (i - half) + 1 };
-        let all = self.checkered.get_or_init(|| {
-            self.profiles
-                .iter()
-                .map(|&p| {
-                    let g = self.overlap(p);
-                    Mat::from_fn(g.nrows(), g.nrows(), |i, j| g[(place(i), place(j))])
-                })
+    /// The matrix of ∫ φᵢ φⱼ f dy over levels 0 to N, for the profile f of some part.
+    pub(super) fn coupling(&self, profile: Profile) -> &Coupling {
+        let all = self.couplings.get_or_init(|| {
+            let overlaps = hermite::overlaps(&self.profiles, self.levels + 1);
+            let pairs = overlaps.into_iter().zip(&self.profiles);
+            pairs
+                .map(|(matrix, profile)| Coupling::new(matrix.as_ref(), profile.order()))
                 .collect()
         });
         &all[self
@@ -139,7 +124,12 @@ impl Guide {
 }
 
 impl Piece {
-    fn new(origin: &Exact, [left, right]: [&Exact; 2], terms: &[&Term]) -> Self {
+    fn new(
+        origin: &Exact,
+        [left, right]: [&Exact; 2],
+        terms: &[&Term],
+        transverse: &Transverse,
+    ) -> Self {
         let exact_length = right - left;
         let mut sums = BTreeMap::<_, Vec<f64>>::new();
         for term in terms {
@@ -154,14 +144,10 @@ impl Piece {
             let sum = sums.entry((term.pauli(), term.profile())).or_default();
             add_series(sum, series.into_iter());
         }
-        let (mut parts, mut envelope) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
         for ((pauli, profile), mut series) in sums {
             if let Some(degree) = series.iter().rposition(|&c| c != 0.0) {
                 series.truncate(degree + 1);
-                add_series(
-                    &mut envelope,
-                    series.iter().map(|c| c.abs() * profile.bound()),
-                );
                 parts.push(Part {
                     pauli,
                     profile,
@@ -173,15 +159,10 @@ impl Piece {
             offset: (left - origin).to_f64(),
             length: exact_length.to_f64(),
             exact_length,
+            envelope: Envelope::new(&parts, transverse),
             parts,
             declared_degree: terms.iter().map(|term| term.legendre().len() - 1).max(),
-            envelope,
         }
-    }
-
-    /// A bound on ‖V‖.
-    pub fn strength(&self) -> f64 {
-        self.envelope.iter().sum()
     }
 
     /// The parts, grouped by Pauli matrix.

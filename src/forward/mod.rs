@@ -7,6 +7,7 @@
 mod algebra;
 mod channels;
 mod dense;
+mod envelope;
 mod field;
 mod free;
 mod front;

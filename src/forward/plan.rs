@@ -7,7 +7,6 @@
 use super::channels::Band;
 use super::guide::{Guide, Piece};
 use super::slab::{MAX_NODES, Method};
-use crate::waveguide::legendre;
 use crate::{Model, Profile};
 
 /// How far, in e-foldings, a slab may amplify rounding errors, by evanescent growth or by
@@ -49,7 +48,7 @@ impl Plan {
         let rates = Rates::new(guide, band);
         let occupied = guide.pieces.iter().filter(|piece| !piece.parts.is_empty());
         let slabs: f64 = occupied
-            .map(|p| 1.0 + p.length * rates.total(p.strength()) / MAX_EXPONENT)
+            .map(|p| 1.0 + p.length * rates.total(p.envelope.peak) / MAX_EXPONENT)
             .sum();
         // The margin is for the field, which is stronger inside the guide than in the leads.
         let tolerance = (tolerance / (30.0 * slabs.max(1.0))).max(TOLERANCE_FLOOR);
@@ -173,7 +172,7 @@ struct Planner<'a> {
 
 impl Planner<'_> {
     fn choose(&self) -> (Stretch, f64) {
-        let (length, strength) = (self.piece.length, self.piece.strength());
+        let (length, strength) = (self.piece.length, self.piece.envelope.peak);
         let for_series = length * self.rates.total(strength) / MAX_EXPONENT;
         let for_collocation = (self.rates.growth(strength) / MAX_EXPONENT)
             .max(self.rates.coupling * strength / MAX_COUPLING)
@@ -203,28 +202,15 @@ impl Planner<'_> {
         )
     }
 
-    /// Bounds on ‖V‖ at t = 1 + reach, and on its mean from t = 1 to there. Legendre polynomials
-    /// grow fastest past the ends, so these hold at that distance from any slab.
-    fn beyond(&self, reach: f64) -> (f64, f64) {
-        let mut values = legendre::polynomials(1.0 + reach);
-        let (mut below, mut here) = (1.0, values.next().unwrap_or(1.0));
-        let (mut peak, mut integral) = (0.0, 0.0);
-        for ((j, bound), above) in self.piece.envelope.iter().enumerate().zip(values) {
-            peak += bound * here;
-            integral += bound * (above - below) / (2 * j + 1) as f64;
-            (below, here) = (here, above);
-        }
-        if peak.is_finite() && integral.is_finite() {
-            (peak, if reach > 1e-9 { integral / reach } else { peak })
-        } else {
-            (f64::INFINITY, f64::INFINITY)
-        }
-    }
-
     fn series_cost(&self, count: f64) -> Option<f64> {
         let step = self.piece.length / count;
-        let exponent =
-            |radius: f64| radius * step * self.rates.total(self.beyond(2.0 * radius / count).1);
+        let exponent = |radius: f64| {
+            radius
+                * step
+                * self
+                    .rates
+                    .total(self.piece.envelope.beyond(2.0 * radius / count).1)
+        };
         if exponent(1.0) > MAX_EXPONENT * 1.001 {
             return None;
         }
@@ -249,19 +235,24 @@ impl Planner<'_> {
         let bounds = [1.15, 1.3, 1.5, 1.8, 2.2, 2.8, 3.6, 5.0, 8.0, 16.0, 50.0].map(|rho: f64| {
             let (major, minor) = ((rho + 1.0 / rho) / 2.0, (rho - 1.0 / rho) / 2.0);
             let reach = (major - 1.0) / count;
-            let (peak, mean) = self.beyond(reach);
+            let (peak, mean) = self.piece.envelope.beyond(reach);
             // The field oscillates with the imaginary part of x, and grows with the real part.
-            let (free, growth) = (self.rates.total(0.0), self.rates.growth(0.0));
-            let exponent = half_step
-                * ((free * minor).max(growth * major) + (self.rates.total(mean) - free) * minor);
+            let (rate, growth) = (self.rates.total(0.0), self.rates.growth(0.0));
+            let free = half_step * (rate * minor).max(growth * major);
+            // ∫V is largest at the ellipse's vertex, unless V is nearly constant.
+            let added = |v| self.rates.total(v) - rate;
+            let forced = half_step
+                * (added(mean) * (major - 1.0)
+                    + added(self.piece.envelope.peak) * (minor + 1.0 - major));
             let mut size = (half_step * self.rates.coupling * peak).ln();
             if let Some(degree) = self.sampled_degree {
                 size = size.max(degree as f64 * (1.0 + reach).acosh());
             }
             let nodes = |logarithm: f64| (self.digits + logarithm) / (2.0 * rho.ln());
+            // Cauchy's estimate overstates each coefficient, and the square is integrated twice.
             [
-                nodes(size + 2.0 * exponent),
-                nodes(2.0 * size + 4.0 * exponent),
+                nodes(size + 2.0 * (free + forced) - 2.0),
+                nodes(2.0 * (size + 2.0 * free + forced) - 7.0),
             ]
         });
         let [first_order, second_order] = [0, 1].map(|order| least(bounds.map(|pair| pair[order])));
@@ -270,7 +261,7 @@ impl Planner<'_> {
 
     fn collocation_cost(&self, count: f64) -> Option<f64> {
         let nodes = Some(self.nodes(count)).filter(|&p| p <= MAX_COLLOCATION_NODES)? as f64;
-        let coupling = self.rates.coupling * self.piece.strength() * self.piece.length / count;
+        let coupling = self.rates.coupling * self.piece.envelope.peak * self.piece.length / count;
         let sweeps = 1.0 + self.digits / (4.0 * nodes / coupling).ln().max(0.5);
         let products = self.piece.by_pauli().count() as f64 * product_cost(self.rows);
         let per_node = products + self.rows * (12.0 * nodes + 100.0);

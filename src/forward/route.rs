@@ -101,7 +101,7 @@ impl<'a> Route<'a> {
         let (systematic, random) = match step {
             Step::Free(_) => (0.0, 16.0),
             Step::Slab(slab) => {
-                let (length, strength) = (slab.step().abs(), slab.piece.strength());
+                let (length, strength) = (slab.step().abs(), slab.piece.envelope.peak);
                 let phase = length * (rates.greatest_energy + rates.coupling * strength);
                 (
                     phase / 4.0,

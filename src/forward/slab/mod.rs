@@ -5,7 +5,9 @@
 //! once per node, which is best when V is rich.
 
 mod collocation;
+mod coupling;
 mod panel;
+mod rule;
 mod series;
 
 use faer::MatMut;
@@ -17,7 +19,8 @@ use rayon::prelude::*;
 use super::channels::Channels;
 use super::guide::{Guide, Piece};
 use collocation::Collocation;
-pub(super) use collocation::{MAX_NODES, Rule};
+pub(super) use coupling::Coupling;
+pub(super) use rule::{MAX_NODES, Rule};
 use series::Series;
 
 /// Columns are shared among threads in multiples of this, the widest vector in use.
@@ -113,7 +116,7 @@ fn column_blocks(
 
 enum Kernel<'a> {
     Series(Series<'a>),
-    Collocation(Collocation<'a>),
+    Collocation(Collocation),
 }
 
 /// The work of one thread, compiled for each instruction set and chosen at run time.

@@ -7,12 +7,12 @@
 //! Everything here is inlined into a caller compiled for the vector instructions, and avoids
 //! closures, which would not inherit them.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::{MatMut, MatRef};
 use num_complex::Complex64;
 use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
+use super::coupling::Coupling;
 use crate::forward::channels::{Channels, Rotation};
 use crate::{Model, Pauli};
 
@@ -77,13 +77,12 @@ pub fn rotate<S: Simd>(simd: S, rotation: Rotation, x: Row<S>) -> Row<S> {
     )
 }
 
-/// A real symmetric matrix over the Hermite functions.
-#[derive(Clone, Copy)]
-pub enum Overlap<'a> {
-    Identity,
-    /// Zero unless row + column has the given parity.
-    Checkered(MatRef<'a, f64>, usize),
-    Full(MatRef<'a, f64>),
+/// sum += factor·panel.
+#[inline(always)]
+pub fn accumulate<S: Simd>(simd: S, factor: f64, panel: &[Row<S>], sum: &mut [Row<S>]) {
+    for (total, &row) in sum.iter_mut().zip(panel) {
+        *total = add_multiple(simd, factor, row, *total);
+    }
 }
 
 /// How the channels of one model lie in a panel.
@@ -160,13 +159,14 @@ impl Layout {
         }
     }
 
-    /// Adds −iJ(overlap ⊗ σ)·source to `total`, or its Klein–Gordon counterpart, which overwrites
-    /// `source`. `product` is scratch.
+    /// Adds −iJ(coupling ⊗ σ)·source to `total`, or its Klein–Gordon counterpart, which overwrites
+    /// `source`. The first of a sum replaces `total` instead. `product` is scratch.
     #[inline(always)]
     pub fn add_force<S: Simd>(
         &self,
         simd: S,
-        (pauli, overlap): (Pauli, Overlap<'_>),
+        (pauli, coupling): (Pauli, &Coupling),
+        first: bool,
         source: &mut [Row<S>],
         product: &mut [Row<S>],
         total: &mut [Row<S>],
@@ -177,88 +177,29 @@ impl Layout {
                 row[0] = simd.mul_f64s(weight, simd.add_f64s(row[0], row[2]));
                 row[1] = simd.mul_f64s(weight, simd.add_f64s(row[1], row[3]));
             }
-            let product = multiply::<S>(overlap, 2, source, product);
+            coupling.multiply::<S, 2>(simd, source, product);
             for ((sum, g), &weight) in total.iter_mut().zip(product).zip(weights) {
-                *sum = add_turned(simd, -weight, 0.0, [g[0], g[1], g[0], g[1]], *sum);
+                let so_far = if first { zero(simd) } else { *sum };
+                *sum = add_turned(simd, -weight, 0.0, [g[0], g[1], g[0], g[1]], so_far);
             }
             return;
         }
-        for (sum, &[u_re, u_im, w_re, w_im]) in total
-            .iter_mut()
-            .zip(multiply::<S>(overlap, 4, source, product))
-        {
-            // σ·g, with its lower half negated for J, and then times −i.
+        coupling.multiply::<S, 4>(simd, source, product);
+        for (sum, &mut [u_re, u_im, w_re, w_im]) in total.iter_mut().zip(product) {
+            // σ times the product, and then −iJ times that.
             let [a, b, c, d] = match pauli {
                 Pauli::Sigma0 => [u_re, u_im, w_re, w_im],
                 Pauli::Sigma1 => [w_re, w_im, u_re, u_im],
                 Pauli::Sigma2 => [w_im, simd.neg_f64s(w_re), simd.neg_f64s(u_im), u_re],
                 Pauli::Sigma3 => [u_re, u_im, simd.neg_f64s(w_re), simd.neg_f64s(w_im)],
             };
+            let so_far = if first { zero(simd) } else { *sum };
             *sum = [
-                simd.add_f64s(sum[0], b),
-                simd.sub_f64s(sum[1], a),
-                simd.sub_f64s(sum[2], d),
-                simd.add_f64s(sum[3], c),
+                simd.add_f64s(so_far[0], b),
+                simd.sub_f64s(so_far[1], a),
+                simd.sub_f64s(so_far[2], d),
+                simd.add_f64s(so_far[3], c),
             ];
         }
-    }
-}
-
-/// overlap·source, on the first `vectors` vectors of each row.
-#[inline(always)]
-fn multiply<'a, S: Simd>(
-    overlap: Overlap<'_>,
-    vectors: usize,
-    source: &'a [Row<S>],
-    product: &'a mut [Row<S>],
-) -> &'a [Row<S>] {
-    let (matrix, stride, parity) = match overlap {
-        Overlap::Identity => return source,
-        Overlap::Checkered(matrix, parity) => (matrix, 2, parity),
-        Overlap::Full(matrix) => (matrix, 1, 0),
-    };
-    let flat = cast_slice_mut(product.as_flattened_mut());
-    real_product(
-        matrix,
-        stride,
-        parity,
-        vectors * S::F64_LANES,
-        cast_slice(source.as_flattened()),
-        flat,
-    );
-    product
-}
-
-fn real_product(
-    matrix: MatRef<'_, f64>,
-    stride: usize,
-    parity: usize,
-    height: usize,
-    source: &[f64],
-    product: &mut [f64],
-) {
-    let rows = matrix.nrows();
-    let pitch = source.len() / rows;
-    for i in 0..stride.min(rows) {
-        let j = (i + parity) % stride;
-        let (outs, ins) = ((rows - i).div_ceil(stride), (rows - j).div_ceil(stride));
-        let src = MatRef::from_column_major_slice_with_stride(
-            &source[j * pitch..],
-            height,
-            ins,
-            stride * pitch,
-        );
-        let dst = MatMut::from_column_major_slice_with_stride_mut(
-            &mut product[i * pitch..],
-            height,
-            outs,
-            stride * pitch,
-        );
-        let block = if stride == 1 {
-            matrix
-        } else {
-            matrix.submatrix(j * rows.div_ceil(2), i * rows.div_ceil(2), ins, outs)
-        };
-        matmul(dst, Accum::Replace, src, block, 1.0, Par::Seq);
     }
 }

@@ -9,9 +9,9 @@ use num_complex::Complex64;
 use pulp::Simd;
 
 use super::panel::{
-    Layout, Overlap, Row, add_multiple, add_turned, larger, reciprocal_sizes, zero,
+    Layout, Row, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
 };
-use super::{Rule, Slab};
+use super::{Coupling, Rule, Slab};
 use crate::Pauli;
 use crate::forward::channels::Channels;
 use crate::forward::guide::add_series;
@@ -25,7 +25,7 @@ pub struct Series<'a> {
     layout: Layout,
     step: f64,
     /// Each part's matrix, and its power series times h.
-    parts: Vec<((Pauli, Overlap<'a>), Vec<f64>)>,
+    parts: Vec<((Pauli, &'a Coupling), Vec<f64>)>,
     /// Entry j bounds Σ‖Mᵢ‖ over i ≥ j: the influence of cₖ₋ⱼ on all terms after cₖ.
     influence: Vec<f64>,
     nodes: usize,
@@ -44,10 +44,7 @@ impl<'a> Series<'a> {
                 &mut influence,
                 powers.iter().map(|c| c.abs() * part.profile.bound()),
             );
-            let overlap = part.profile.order().map_or(Overlap::Identity, |k| {
-                Overlap::Checkered(slab.guide.checkered(part.profile).as_ref(), k % 2)
-            });
-            parts.push(((part.pauli, overlap), powers));
+            parts.push(((part.pauli, slab.guide.coupling(part.profile)), powers));
         }
         for j in (1..influence.len()).rev() {
             influence[j - 1] += influence[j];
@@ -97,18 +94,22 @@ impl<'a> Series<'a> {
         let mut sizes = Vec::with_capacity(64);
         sizes.push(1.0);
         let mut error = f64::INFINITY;
+        force.fill(zero(simd));
 
         for k in 0..MAX_TERMS {
-            force.fill(zero(simd));
-            for (coupling, series) in &self.parts {
-                source.fill(zero(simd));
-                for (j, &coefficient) in series.iter().enumerate().take(k + 1) {
-                    accumulate(simd, coefficient, &terms[(k - j) % depth * rows..], source);
+            let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
+            for (nth, (coupling, series)) in self.parts.iter().enumerate() {
+                for (row, total) in source.iter_mut().enumerate() {
+                    let (mut sum, mut place) = (zero(simd), last);
+                    for &coefficient in &series[..series.len().min(k + 1)] {
+                        sum = add_multiple(simd, coefficient, terms[place + row], sum);
+                        place = if place == 0 { terms.len() } else { place } - rows;
+                    }
+                    *total = sum;
                 }
-                layout.add_force(simd, *coupling, source, product, force);
+                layout.add_force(simd, *coupling, nth == 0, source, product, force);
             }
 
-            let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
             let divisor = 1.0 / (k + 1) as f64;
             let mut size = simd.splat_f64s(0.0);
             for (n, level) in self.channels.levels.iter().enumerate() {
@@ -150,12 +151,5 @@ impl<'a> Series<'a> {
         }
         layout.unpack::<S>(sum, states);
         error
-    }
-}
-
-#[inline(always)]
-fn accumulate<S: Simd>(simd: S, factor: f64, panel: &[Row<S>], sum: &mut [Row<S>]) {
-    for (total, &row) in sum.iter_mut().zip(panel) {
-        *total = add_multiple(simd, factor, row, *total);
     }
 }
