@@ -1,1 +1,30 @@
-//! Proven scattering matrices.
+//! Scattering matrices of the Dirac and Klein–Gordon waveguides, to any number of proven digits.
+//!
+//! This is the arbitrary-precision half of `edgewave`, which reads problem files and fixes the
+//! conventions; most programs will want that crate. The two share no numerical code. The entry point
+//! is [`solve`], and `docs/proof.md` in the repository gives the argument behind its digits.
+//!
+//! The crate links GMP, MPFR and MPC through [`rug`]; all four are under the LGPL.
+
+mod error;
+mod problem;
+
+mod ball;
+mod decimal;
+mod matrix;
+
+mod guide;
+
+mod born;
+mod scatter;
+
+mod budget;
+mod solver;
+
+pub mod reconstruct;
+
+pub use decimal::Decimal;
+pub use error::Error;
+pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
+pub use rug;
+pub use solver::{Matrix, solve};

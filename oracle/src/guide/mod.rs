@@ -1,0 +1,9 @@
+//! The waveguide in the Hermite basis: its modes, the overlaps of profiles, and the potential.
+
+mod modes;
+mod overlaps;
+mod potential;
+
+pub(crate) use modes::{Leads, Wave};
+pub(crate) use overlaps::{Overlaps, triangle};
+pub(crate) use potential::{Component, Piece, Potential};

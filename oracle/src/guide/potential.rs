@@ -1,0 +1,174 @@
+//! The potential, cut into pieces on which it is one polynomial in x.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use rug::Rational;
+
+use crate::ball::{Ball, Bound};
+use crate::{Profile, Term};
+
+/// A potential with like terms added up and zero terms removed.
+pub(crate) struct Potential {
+    /// The ends of all supports, rising. Piece `i` lies between cuts `i` and `i + 1`.
+    pub(crate) cuts: Vec<Rational>,
+    pub(crate) profiles: Vec<Profile>,
+    /// Those with the same support are neighbours.
+    pub(crate) components: Vec<Component>,
+}
+
+/// A term that is not zero.
+pub(crate) struct Component {
+    /// Its support.
+    pub(crate) pieces: Range<usize>,
+    pub(crate) pauli: usize,
+    /// An index into the profiles.
+    pub(crate) profile: usize,
+    /// The last coefficient is not zero.
+    pub(crate) legendre: Vec<Rational>,
+    /// A bound on the norm of the term at every x, since |Pⱼ| ≤ 1.
+    pub(crate) height: Bound,
+}
+
+impl Component {
+    /// Whether it couples the upper component to the lower one.
+    pub(crate) fn mixes(&self) -> bool {
+        matches!(self.pauli, 1 | 2)
+    }
+}
+
+/// The rough size of a piece. It guides choices and enters no proof.
+pub(crate) struct Piece {
+    pub(crate) length: f64,
+    /// `None` where the potential is zero.
+    pub(crate) degree: Option<usize>,
+    pub(crate) height: f64,
+    /// Whether σ₁ or σ₂ is present.
+    pub(crate) mixes: bool,
+    pub(crate) components: usize,
+}
+
+impl Potential {
+    pub(crate) fn new(terms: &[Term]) -> Self {
+        let mut cuts: Vec<Rational> = terms.iter().flat_map(|term| term.support.clone()).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let mut sums: BTreeMap<_, Vec<Rational>> = BTreeMap::new();
+        for term in terms {
+            let ends = term
+                .support
+                .each_ref()
+                .map(|end| cuts.partition_point(|cut| cut < end));
+            let sum = sums.entry((ends, term.pauli, term.profile)).or_default();
+            sum.resize(sum.len().max(term.legendre.len()), Rational::new());
+            sum.iter_mut()
+                .zip(&term.legendre)
+                .for_each(|(sum, coefficient)| *sum += coefficient);
+        }
+        sums.retain(|_, sum| {
+            sum.truncate(
+                sum.iter()
+                    .rposition(|c| *c != 0)
+                    .map_or(0, |degree| degree + 1),
+            );
+            !sum.is_empty()
+        });
+        let mut profiles: Vec<Profile> = sums.keys().map(|key| key.2).collect();
+        profiles.sort_unstable();
+        profiles.dedup();
+        let components = sums
+            .into_iter()
+            .map(|(([first, last], pauli, profile), legendre)| Component {
+                pieces: first..last,
+                pauli,
+                profile: profiles.partition_point(|other| *other < profile),
+                height: legendre
+                    .iter()
+                    .map(|c| Ball::new(53, c).magnitude())
+                    .sum::<Bound>()
+                    * profile.height(),
+                legendre,
+            });
+        Self {
+            components: components.collect(),
+            cuts,
+            profiles,
+        }
+    }
+
+    /// The ends of the hull of the supports. Without terms both are 0.
+    pub(crate) fn hull(&self) -> [Rational; 2] {
+        [self.cuts.first(), self.cuts.last()].map(|end| end.cloned().unwrap_or_default())
+    }
+
+    /// Whether no term couples one level to another.
+    pub(crate) fn is_level_diagonal(&self) -> bool {
+        self.components
+            .iter()
+            .all(|c| self.profiles[c.profile] == Profile::Constant && !c.mixes())
+    }
+
+    /// The size of each piece, found in one sweep.
+    pub(crate) fn pieces(&self) -> Vec<Piece> {
+        let mut changes = vec![Vec::new(); self.cuts.len()];
+        for component in &self.components {
+            changes[component.pieces.start].push((component, 1));
+            changes[component.pieces.end].push((component, -1));
+        }
+        // The height is summed exactly, so that a tall term leaves no trace once it has ended.
+        let (mut degrees, mut height) = (BTreeMap::<usize, isize>::new(), Rational::new());
+        let mut mixing = 0;
+        let piece = |(ends, changes): (&[Rational], Vec<(&Component, isize)>)| {
+            for (component, change) in changes {
+                *degrees.entry(component.legendre.len() - 1).or_default() += change;
+                mixing += if component.mixes() { change } else { 0 };
+                height += Rational::from_f64(component.height.to_f64().min(f64::MAX))
+                    .unwrap_or_default()
+                    * change;
+            }
+            degrees.retain(|_, count| *count > 0);
+            Piece {
+                length: Rational::from(&ends[1] - &ends[0]).to_f64(),
+                degree: degrees.keys().next_back().copied(),
+                height: height.to_f64(),
+                mixes: mixing > 0,
+                components: degrees.values().sum::<isize>().unsigned_abs(),
+            }
+        };
+        self.cuts.windows(2).zip(changes).map(piece).collect()
+    }
+
+    /// The coefficients of t ↦ p(`centre` + `half_width`·t) for a component p, by Clenshaw's rule.
+    pub(crate) fn local_polynomial(
+        &self,
+        component: &Component,
+        centre: &Rational,
+        half_width: &Rational,
+        bits: u32,
+    ) -> Vec<Ball> {
+        // Radii grow by at most 1 + √2 in a step.
+        let working = bits + 2 * component.legendre.len() as u32;
+        let [left, right] =
+            [component.pieces.start, component.pieces.end].map(|cut| &self.cuts[cut]);
+        let width = Rational::from(right - left);
+        let offset = Ball::new(working, (centre.clone() * 2u8 - left - right) / &width);
+        let slope = Ball::new(working, half_width.clone() * 2u8 / width);
+        let (mut next, mut after): (Vec<Ball>, Vec<Ball>) = (Vec::new(), Vec::new());
+        for (j, coefficient) in component.legendre.iter().enumerate().rev() {
+            let [offset, slope] = [&offset, &slope].map(|ball| &(ball * (2 * j + 1)) / (j + 1));
+            let recoil = -(&Ball::new(working, j + 1) / (j + 2));
+            let mut current = vec![Ball::new(working, coefficient)];
+            current.resize(next.len() + 1, Ball::zero(working));
+            for (power, value) in next.iter().enumerate() {
+                current[power].add_product(&offset, value);
+                current[power + 1].add_product(&slope, value);
+            }
+            current
+                .iter_mut()
+                .zip(&after)
+                .for_each(|(sum, value)| sum.add_product(&recoil, value));
+            after = std::mem::replace(&mut next, current);
+        }
+        next
+    }
+}

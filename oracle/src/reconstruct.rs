@@ -1,0 +1,1 @@
+//! Explicit reconstructions of a potential from Born data, in ball arithmetic.
