@@ -78,10 +78,7 @@ impl Field {
             let (end, span) = match step {
                 Step::Free(piece) => (piece.offset + piece.length, Span::Free),
                 Step::Slab(slab) => {
-                    let piece = guide
-                        .pieces
-                        .element_offset(slab.piece)
-                        .expect("a slab lies in a piece of its guide");
+                    let piece = slab.piece.index;
                     let Slab {
                         start,
                         span,

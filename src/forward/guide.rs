@@ -22,6 +22,8 @@ pub(crate) struct Guide {
 }
 
 pub(super) struct Piece {
+    /// Its place in the guide.
+    pub index: usize,
     /// The distance of its left end from that of the hull.
     pub offset: f64,
     pub length: f64,
@@ -59,8 +61,8 @@ impl Guide {
             covering[span].iter_mut().for_each(|list| list.push(term));
         }
         let transverse = Transverse::new(sorted_set(terms.iter().map(Term::profile)));
-        let pieces: Vec<_> = (cuts.windows(2).zip(covering))
-            .map(|(ends, terms)| Piece::new(cuts[0], [ends[0], ends[1]], &terms, &transverse))
+        let pieces: Vec<_> = (covering.iter().enumerate())
+            .map(|(index, terms)| Piece::new(&cuts, index, terms, &transverse))
             .collect();
 
         let profiles = sorted_set(
@@ -124,12 +126,8 @@ impl Guide {
 }
 
 impl Piece {
-    fn new(
-        origin: &Exact,
-        [left, right]: [&Exact; 2],
-        terms: &[&Term],
-        transverse: &Transverse,
-    ) -> Self {
+    fn new(cuts: &[&Exact], index: usize, terms: &[&Term], transverse: &Transverse) -> Self {
+        let (left, right) = (cuts[index], cuts[index + 1]);
         let exact_length = right - left;
         let mut sums = BTreeMap::<_, Vec<f64>>::new();
         for term in terms {
@@ -156,7 +154,8 @@ impl Piece {
             }
         }
         Self {
-            offset: (left - origin).to_f64(),
+            index,
+            offset: (left - cuts[0]).to_f64(),
             length: exact_length.to_f64(),
             exact_length,
             envelope: Envelope::new(&parts, transverse),

@@ -38,7 +38,10 @@ pub(super) type Stations<'a> = Vec<(Step<'a>, Mat<Complex64>)>;
 
 /// The Gauss nodes of one slab, and the field at them. A slab lies within every support it meets.
 pub(crate) struct Samples<'a> {
-    /// For each node, its distance from the left end of the hull and its positive weight.
+    /// The slab's piece of the guide: piece i lies between the i-th and the next of the sorted,
+    /// distinct ends of the supports.
+    pub piece: usize,
+    /// For each node, the piece's coordinate t ∈ [−1, 1] and a positive weight for integrals in x.
     pub nodes: Vec<(f64, f64)>,
     fields: MatRef<'a, Complex64>,
 }
@@ -130,12 +133,13 @@ impl<'a> Interior<'a> {
             let nodes = (rule.fractions.iter().zip(&rule.weights))
                 .map(|(fraction, weight)| {
                     (
-                        slab.offset() + fraction * slab.step(),
+                        slab.start + fraction * slab.span,
                         weight * slab.step().abs(),
                     )
                 })
                 .collect();
             visit(&Samples {
+                piece: slab.piece.index,
                 nodes,
                 fields: fields.as_ref(),
             });

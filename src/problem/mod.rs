@@ -145,9 +145,20 @@ impl Problem {
 
     /// Reads a problem file, in TOML or JSON. An error names the file, the line and the cause.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let text = files::read_text(path, limits::FILE_BYTES)?;
-        read::problem(&text, Some(path))
+        Self::read(path.as_ref(), None)
+    }
+
+    /// Reads a problem file for its potential alone: its energies are ignored, and may be absent.
+    pub(crate) fn load_at(path: &Path, energies: Vec<Exact>) -> Result<Self> {
+        Self::read(path, Some(energies))
+    }
+
+    fn read(path: &Path, energies: Option<Vec<Exact>>) -> Result<Self> {
+        read::problem(
+            &files::read_text(path, limits::FILE_BYTES)?,
+            Some(path),
+            energies,
+        )
     }
 
     /// The same problem with another truncation.
@@ -199,7 +210,7 @@ impl FromStr for Problem {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        read::problem(text.trim_start_matches('\u{feff}'), None)
+        read::problem(text.trim_start_matches('\u{feff}'), None, None)
     }
 }
 

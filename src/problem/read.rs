@@ -15,8 +15,13 @@ pub const FORMAT: usize = 1;
 
 type Read<T> = Result<T, Fault>;
 
-pub fn problem(text: &str, path: Option<&Path>) -> crate::Result<Problem> {
-    let read = document::parse(text).and_then(|root| Reader::default().problem(&root));
+/// Given `energies` stand in for the text's own, which may then be absent.
+pub fn problem(
+    text: &str,
+    path: Option<&Path>,
+    energies: Option<Vec<Exact>>,
+) -> crate::Result<Problem> {
+    let read = document::parse(text).and_then(|root| Reader::default().problem(&root, energies));
     read.map_err(|Fault { offset, cause }| {
         let before = &text.as_bytes()[..offset.min(text.len())];
         let line = 1 + before.iter().filter(|&&b| b == b'\n').count();
@@ -102,7 +107,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn problem(&self, root: &Node) -> Read<Problem> {
+    fn problem(&self, root: &Node, given: Option<Vec<Exact>>) -> Read<Problem> {
         check_format(root)?;
         let keys = ["format", "model", "levels", "energies", "term"];
         let [_, model, levels, energies, terms] = root.fields("a problem", keys)?;
@@ -118,7 +123,10 @@ impl Reader {
         let terms = terms
             .map(|term| self.term(model, term))
             .collect::<Read<_>>()?;
-        let energies = self.energies(model, root.require(energies, "energies")?)?;
+        let energies = match given {
+            Some(given) => given,
+            None => self.energies(model, root.require(energies, "energies")?)?,
+        };
         root.check(Problem::new(model, energies, terms).and_then(|p| p.with_levels(levels)))
     }
 
