@@ -1,0 +1,155 @@
+//! Real symmetric matrices over the Hermite functions, stored for products with panels.
+//!
+//! A profile of definite parity couples a function only to every other one, so the matrix is kept
+//! as four blocks, between the even and the odd functions, and those that vanish cost nothing.
+//! faer's kernels are tiled for tall matrices; a panel is four vectors wide, and this product runs
+//! at about twice their speed on it.
+
+use faer::MatRef;
+use pulp::Simd;
+
+use super::panel::Row;
+
+/// Rows of a product formed together: with four vectors each, they fill half of 32 registers.
+pub const TILE: usize = 4;
+
+/// A matrix as strips of [`TILE`] rows, each stored column by column and padded with zeros.
+#[derive(Clone, Default)]
+pub struct Tiled {
+    columns: usize,
+    strips: Vec<[f64; TILE]>,
+}
+
+impl Tiled {
+    pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let padded = |i, j| if i < rows { entry(i, j) } else { 0.0 };
+        let places = (0..rows)
+            .step_by(TILE)
+            .flat_map(|first| (0..columns).map(move |j| (first, j)));
+        let strips = places
+            .map(|(first, j)| std::array::from_fn(|i| padded(first + i, j)))
+            .collect();
+        Self { columns, strips }
+    }
+
+    #[inline(always)]
+    pub fn strip(&self, index: usize) -> &[[f64; TILE]] {
+        &self.strips[index * self.columns..][..self.columns]
+    }
+
+    #[inline(always)]
+    fn add_multiple(&mut self, factor: f64, other: &Self) {
+        if self.strips.is_empty() {
+            *self = Self {
+                columns: other.columns,
+                strips: vec![[0.0; TILE]; other.strips.len()],
+            };
+        }
+        for (sum, entry) in self
+            .strips
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.strips.as_flattened())
+        {
+            *sum += factor * entry;
+        }
+    }
+}
+
+/// sums += strip × (every `STRIDE`-th of `rows`), on the first `WIDTH` vectors of each row.
+#[inline(always)]
+pub fn add_strip_product<S: Simd, const WIDTH: usize, const STRIDE: usize>(
+    simd: S,
+    strip: &[[f64; TILE]],
+    rows: &[Row<S>],
+    sums: &mut [Row<S>; TILE],
+) {
+    let height = if S::REGISTER_COUNT >= 2 * TILE * WIDTH {
+        TILE
+    } else {
+        TILE / 2
+    };
+    for pass in 0..TILE / height {
+        for (entries, group) in strip.iter().zip(rows.chunks(STRIDE)) {
+            for i in pass * height..(pass + 1) * height {
+                let entry = simd.splat_f64s(entries[i]);
+                for (sum, &vector) in sums[i].iter_mut().zip(&group[0]).take(WIDTH) {
+                    *sum = simd.mul_add_e_f64s(entry, vector, *sum);
+                }
+            }
+        }
+    }
+}
+
+/// A multiple of the identity, plus blocks by parity of row and column.
+#[derive(Clone, Default)]
+pub struct Coupling {
+    pub identity: f64,
+    pub blocks: [[Tiled; 2]; 2],
+}
+
+impl Coupling {
+    /// The overlaps of a Hermite profile of this order, or of the constant one.
+    pub fn new(overlaps: MatRef<'_, f64>, order: Option<usize>) -> Self {
+        let mut coupling = Self::default();
+        let Some(order) = order else {
+            return Self {
+                identity: 1.0,
+                ..coupling
+            };
+        };
+        let count = |parity: usize| (overlaps.nrows() - parity).div_ceil(2);
+        for (row, column) in [(0, order % 2), (1, 1 - order % 2)] {
+            let entry = |i, j| overlaps[(2 * i + row, 2 * j + column)];
+            coupling.blocks[row][column] = Tiled::from_fn(count(row), count(column), entry);
+        }
+        coupling
+    }
+
+    #[inline(always)]
+    pub fn add_multiple(&mut self, factor: f64, other: &Self) {
+        self.identity += factor * other.identity;
+        for (sum, block) in self
+            .blocks
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.blocks.as_flattened())
+        {
+            if !block.strips.is_empty() {
+                sum.add_multiple(factor, block);
+            }
+        }
+    }
+
+    /// product = self × source, on the first `WIDTH` vectors of each row.
+    #[inline(always)]
+    pub fn multiply<S: Simd, const WIDTH: usize>(
+        &self,
+        simd: S,
+        source: &[Row<S>],
+        product: &mut [Row<S>],
+    ) {
+        let zero = super::panel::zero(simd);
+        for (parity, blocks) in self.blocks.iter().enumerate() {
+            for (index, outputs) in product[parity..].chunks_mut(2 * TILE).enumerate() {
+                let mut sums = [zero; TILE];
+                for (first, block) in blocks.iter().enumerate() {
+                    add_strip_product::<S, WIDTH, 2>(
+                        simd,
+                        block.strip(index),
+                        &source[first..],
+                        &mut sums,
+                    );
+                }
+                for (i, sum) in sums.into_iter().enumerate() {
+                    if let Some(output) = outputs.get_mut(2 * i) {
+                        *output = sum;
+                    }
+                }
+            }
+        }
+        if self.identity != 0.0 {
+            super::panel::accumulate(simd, self.identity, source, product);
+        }
+    }
+}
