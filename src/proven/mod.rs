@@ -1,6 +1,7 @@
 //! The bridge to the arbitrary-precision oracle.
 
 pub(crate) mod convert;
+pub(crate) mod reconstruct;
 
 use std::sync::OnceLock;
 
