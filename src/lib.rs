@@ -52,6 +52,8 @@ mod verify;
 
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub use forward::kernels;
 
 pub use error::{Error, ErrorKind, Result};
 pub use forward::{Field, Method, Section, Solver};

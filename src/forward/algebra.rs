@@ -11,6 +11,7 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
+use super::kernels::tally;
 use super::slab::TASK_COST;
 
 /// sum += factor·left·right.
@@ -31,6 +32,7 @@ pub fn add_product(
             || add_product(second, factor, left, right_second),
         );
     } else {
+        tally(8 * left.nrows() * left.ncols() * columns);
         matmul(sum, Accum::Add, left, right, factor.into(), Par::Seq);
     }
 }
@@ -50,6 +52,7 @@ pub struct Factored {
 impl Factored {
     pub fn new(mut factors: Mat<Complex64>) -> Self {
         let size = factors.nrows();
+        tally(8 * size.pow(3) / 3);
         let (mut order, mut inverse) = (vec![0usize; size], vec![0; size]);
         let needed =
             lu_in_place_scratch::<usize, Complex64>(size, size, Par::Seq, Default::default());
@@ -105,6 +108,7 @@ fn by_columns(matrix: MatMut<'_, Complex64>, solve: &(dyn Fn(MatMut<'_, Complex6
         let (first, second) = matrix.split_at_col_mut(columns / 2);
         rayon::join(|| by_columns(first, solve), || by_columns(second, solve));
     } else {
+        tally(8 * matrix.nrows().pow(2) * columns);
         solve(matrix);
     }
 }

@@ -24,7 +24,7 @@ use crate::waveguide::Spectrum;
 use crate::{Direction, Mode, Quantity};
 
 /// Rows that hold random combinations of the field along the way; see [`Front::record_error`].
-pub const PROBES: usize = 4;
+pub const PROBES: usize = 8;
 /// Stands in for a flux that underflows.
 const LEAST_FLUX: f64 = 1e-300;
 
@@ -203,21 +203,16 @@ impl Front {
     /// yet. So √error times a random combination of the state is added to each probe, and rides
     /// through the merges like an output. The probes' mean square then estimates Σ error·‖Ψ‖².
     pub fn record_error(&mut self, error: f64) {
-        let amplitude = (error / 2.0).sqrt();
+        // Both parts are uniform on [−amplitude, amplitude], for a mean square of `error`.
+        let amplitude = (1.5 * error).sqrt();
         let mut draw = |_, _| {
             // A 64-bit congruential generator (Knuth's MMIX), of which the top bits are sound.
             self.seed = self
                 .seed
                 .wrapping_mul(6364136223846793005)
                 .wrapping_add(1442695040888963407);
-            let part = |bit: u32| {
-                if self.seed >> bit & 1 == 0 {
-                    amplitude
-                } else {
-                    -amplitude
-                }
-            };
-            Complex64::new(part(63), part(62))
+            let part = |shift: u32| amplitude * f64::from((self.seed >> shift) as i16) / 32768.0;
+            Complex64::new(part(48), part(32))
         };
         let (of_forward, of_back) = (
             Mat::from_fn(PROBES, self.forward, &mut draw),

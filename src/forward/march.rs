@@ -192,7 +192,8 @@ impl March<'_> {
 
     /// Tries again where a strong field inside the guide has magnified the local errors.
     fn improve(&self, index: usize, matrix: Scattering) -> Scattering {
-        if matrix.error_estimate() <= self.tolerance {
+        // An empty guide takes no step, and so has no estimate.
+        if matrix.error_estimate() <= self.tolerance && !self.guide.pieces.is_empty() {
             return matrix;
         }
         match self.guide.gauge_phase() {

@@ -15,6 +15,7 @@ mod guide;
 mod interior;
 mod interpolant;
 mod junction;
+pub mod kernels;
 mod march;
 mod plan;
 mod route;

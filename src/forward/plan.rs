@@ -211,7 +211,9 @@ impl Planner<'_> {
                     .rates
                     .total(self.piece.envelope.beyond(2.0 * radius / count).1)
         };
-        if exponent(1.0) > MAX_EXPONENT * 1.001 {
+        // V's power series cancels too. That binds for Klein–Gordon, whose rate is only √V.
+        let excess = self.piece.envelope.beyond(2.0 / count).1 - 2.0 * self.piece.envelope.peak;
+        if exponent(1.0).max(step * self.rates.coupling * excess) > MAX_EXPONENT * 1.001 {
             return None;
         }
         let terms = [1.5, 2.2, 3.3, 5.0, 8.0, 20.0, 100.0]

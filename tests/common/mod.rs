@@ -26,14 +26,21 @@ impl Run {
     pub fn fails(&self, status: i32, phrases: &[&str]) {
         assert_eq!(self.status, status, "{}", self.stderr);
         for phrase in phrases {
-            assert!(self.stderr.contains(phrase), "no {phrase:?} in: {}", self.stderr);
+            assert!(
+                self.stderr.contains(phrase),
+                "no {phrase:?} in: {}",
+                self.stderr
+            );
         }
     }
 }
 
 /// Runs the binary in the package's root.
 pub fn edgewave(args: &[&str]) -> Run {
-    let output = Command::new(env!("CARGO_BIN_EXE_edgewave")).args(args).output().unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_edgewave"))
+        .args(args)
+        .output()
+        .unwrap();
     Run {
         status: output.status.code().expect("no signal ended the run"),
         stdout: String::from_utf8(output.stdout).unwrap(),
@@ -50,7 +57,11 @@ impl Scratch {
     }
 
     pub fn path(&self, name: &str) -> String {
-        PathBuf::from(self.0.path()).join(name).to_str().unwrap().to_owned()
+        PathBuf::from(self.0.path())
+            .join(name)
+            .to_str()
+            .unwrap()
+            .to_owned()
     }
 
     /// Writes a file and returns its path.

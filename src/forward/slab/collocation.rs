@@ -10,11 +10,12 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use num_complex::Complex64;
 use pulp::Simd;
 
-use super::coupling::{TILE, add_strip_product};
-use super::panel::{Layout, Row, add_multiple, larger, reciprocal_sizes, rotate, zero};
+use super::coupling::{TILE, add_strip_product, tile_fits};
+use super::panel::{Layout, Row, Scratch, add_multiple, larger, reciprocal_sizes, rotate, zero};
 use super::{Coupling, Rule, Slab};
 use crate::Pauli;
 use crate::forward::channels::{Channels, Rotation};
+use crate::forward::kernels::tally;
 use crate::waveguide::legendre;
 
 /// Far more than any planned slab needs; reaching it shows in the returned error.
@@ -78,14 +79,13 @@ impl Collocation {
     pub fn propagate<S: Simd>(
         &self,
         simd: S,
-        scratch: &mut Vec<Row<S>>,
+        scratch: &mut Scratch,
         states: MatMut<'_, Complex64>,
         samples: Option<MatMut<'_, Complex64>>,
     ) -> f64 {
         let (layout, rule, rows, count) =
             (&self.layout, self.rule, self.layout.rows, self.nodes.len());
-        scratch.clear();
-        scratch.resize((4 + 2 * TILE + count) * rows, zero(simd));
+        let scratch = scratch.zeroed::<S>((4 + 2 * TILE + count) * rows);
         let (field, rest) = scratch.split_at_mut(rows);
         let (product, rest) = rest.split_at_mut(rows);
         let (force, rest) = rest.split_at_mut(rows);
@@ -105,8 +105,14 @@ impl Collocation {
             *first = rotate(simd, rotation, layout.get(simd, field, n));
         }
 
+        let potential = self.nodes[0].potential.iter();
+        let products: usize = potential
+            .map(|(_, coupling)| layout.operations(coupling))
+            .sum();
         let (mut error, mut last_change) = (f64::INFINITY, 0.0);
         for sweep in 0..MAX_SWEEPS {
+            let integration = count * rows * if sweep == 0 { 4 } else { 8 };
+            tally((products + integration) * count * states.ncols());
             let mut change = 0.0;
             for (i, (node, correction)) in self.nodes.iter().zip(&rule.corrections).enumerate() {
                 let slot = i % TILE;
@@ -211,9 +217,20 @@ impl Collocation {
             .zip(slopes.chunks_exact(self.nodes.len()))
             .zip(start)
         {
-            let mut sums = [first; TILE];
-            add_strip_product::<S, 4, 1>(simd, strip, level, &mut sums);
-            *value = sums;
+            if tile_fits::<S>() {
+                *value = add_strip_product::<S, 0, 4, 1>(simd, strip, level, [first; TILE]);
+                continue;
+            }
+            let upper =
+                add_strip_product::<S, 0, 2, 1>(simd, strip, level, [[first[0], first[1]]; TILE]);
+            for (row, half) in value.iter_mut().zip(upper) {
+                [row[0], row[1]] = half;
+            }
+            let lower =
+                add_strip_product::<S, 2, 2, 1>(simd, strip, level, [[first[2], first[3]]; TILE]);
+            for (row, half) in value.iter_mut().zip(lower) {
+                [row[2], row[3]] = half;
+            }
         }
     }
 }

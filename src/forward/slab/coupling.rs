@@ -10,12 +10,13 @@ use pulp::Simd;
 
 use super::panel::Row;
 
-/// Rows of a product formed together: with four vectors each, they fill half of 32 registers.
+/// Rows of a product formed together: their sums fill half of the registers.
 pub const TILE: usize = 4;
 
 /// A matrix as strips of [`TILE`] rows, each stored column by column and padded with zeros.
 #[derive(Clone, Default)]
 pub struct Tiled {
+    rows: usize,
     columns: usize,
     strips: Vec<[f64; TILE]>,
 }
@@ -29,7 +30,11 @@ impl Tiled {
         let strips = places
             .map(|(first, j)| std::array::from_fn(|i| padded(first + i, j)))
             .collect();
-        Self { columns, strips }
+        Self {
+            rows,
+            columns,
+            strips,
+        }
     }
 
     #[inline(always)]
@@ -41,6 +46,7 @@ impl Tiled {
     fn add_multiple(&mut self, factor: f64, other: &Self) {
         if self.strips.is_empty() {
             *self = Self {
+                rows: other.rows,
                 columns: other.columns,
                 strips: vec![[0.0; TILE]; other.strips.len()],
             };
@@ -56,29 +62,32 @@ impl Tiled {
     }
 }
 
-/// sums += strip × (every `STRIDE`-th of `rows`), on the first `WIDTH` vectors of each row.
+/// The running sums of [`TILE`] rows of a product, on `WIDTH` of each row's four vectors.
+pub type Sums<S, const WIDTH: usize> = [[<S as Simd>::f64s; WIDTH]; TILE];
+
+/// Whether a tile's sums fit in the registers whole. If not, it is formed in two halves.
 #[inline(always)]
-pub fn add_strip_product<S: Simd, const WIDTH: usize, const STRIDE: usize>(
+pub const fn tile_fits<S: Simd>() -> bool {
+    S::REGISTER_COUNT >= 8 * TILE
+}
+
+/// sums + strip × (every `STRIDE`-th of `rows`), on the vectors from `FIRST` on.
+#[inline(always)]
+pub fn add_strip_product<S: Simd, const FIRST: usize, const WIDTH: usize, const STRIDE: usize>(
     simd: S,
     strip: &[[f64; TILE]],
     rows: &[Row<S>],
-    sums: &mut [Row<S>; TILE],
-) {
-    let height = if S::REGISTER_COUNT >= 2 * TILE * WIDTH {
-        TILE
-    } else {
-        TILE / 2
-    };
-    for pass in 0..TILE / height {
-        for (entries, group) in strip.iter().zip(rows.chunks(STRIDE)) {
-            for i in pass * height..(pass + 1) * height {
-                let entry = simd.splat_f64s(entries[i]);
-                for (sum, &vector) in sums[i].iter_mut().zip(&group[0]).take(WIDTH) {
-                    *sum = simd.mul_add_e_f64s(entry, vector, *sum);
-                }
+    mut sums: Sums<S, WIDTH>,
+) -> Sums<S, WIDTH> {
+    for (entries, group) in strip.iter().zip(rows.chunks(STRIDE)) {
+        for (line, &entry) in sums.iter_mut().zip(entries) {
+            let entry = simd.splat_f64s(entry);
+            for (sum, &vector) in line.iter_mut().zip(&group[0][FIRST..]) {
+                *sum = simd.mul_add_e_f64s(entry, vector, *sum);
             }
         }
     }
+    sums
 }
 
 /// A multiple of the identity, plus blocks by parity of row and column.
@@ -121,6 +130,15 @@ impl Coupling {
         }
     }
 
+    /// The entries that a product runs over.
+    pub fn entries(&self) -> usize {
+        self.blocks
+            .as_flattened()
+            .iter()
+            .map(|block| block.rows * block.columns)
+            .sum()
+    }
+
     /// product = self × source, on the first `WIDTH` vectors of each row.
     #[inline(always)]
     pub fn multiply<S: Simd, const WIDTH: usize>(
@@ -129,27 +147,47 @@ impl Coupling {
         source: &[Row<S>],
         product: &mut [Row<S>],
     ) {
-        let zero = super::panel::zero(simd);
-        for (parity, blocks) in self.blocks.iter().enumerate() {
-            for (index, outputs) in product[parity..].chunks_mut(2 * TILE).enumerate() {
-                let mut sums = [zero; TILE];
-                for (first, block) in blocks.iter().enumerate() {
-                    add_strip_product::<S, WIDTH, 2>(
-                        simd,
-                        block.strip(index),
-                        &source[first..],
-                        &mut sums,
-                    );
-                }
-                for (i, sum) in sums.into_iter().enumerate() {
-                    if let Some(output) = outputs.get_mut(2 * i) {
-                        *output = sum;
-                    }
-                }
+        if WIDTH == 4 && tile_fits::<S>() {
+            self.multiply_blocks::<S, 0, 4>(simd, source, product);
+        } else {
+            self.multiply_blocks::<S, 0, 2>(simd, source, product);
+            if WIDTH == 4 {
+                self.multiply_blocks::<S, 2, 2>(simd, source, product);
             }
         }
         if self.identity != 0.0 {
             super::panel::accumulate(simd, self.identity, source, product);
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_blocks<S: Simd, const FIRST: usize, const WIDTH: usize>(
+        &self,
+        simd: S,
+        source: &[Row<S>],
+        product: &mut [Row<S>],
+    ) {
+        for (parity, [of_even, of_odd]) in self.blocks.iter().enumerate() {
+            for (index, outputs) in product[parity..].chunks_mut(2 * TILE).enumerate() {
+                let sums = [[simd.splat_f64s(0.0); WIDTH]; TILE];
+                let sums = add_strip_product::<S, FIRST, WIDTH, 2>(
+                    simd,
+                    of_even.strip(index),
+                    source,
+                    sums,
+                );
+                let sums = add_strip_product::<S, FIRST, WIDTH, 2>(
+                    simd,
+                    of_odd.strip(index),
+                    &source[1..],
+                    sums,
+                );
+                for (i, line) in sums.iter().enumerate() {
+                    if let Some(output) = outputs.get_mut(2 * i) {
+                        output[FIRST..][..WIDTH].copy_from_slice(line);
+                    }
+                }
+            }
         }
     }
 }

@@ -20,6 +20,7 @@ use super::channels::Channels;
 use super::guide::{Guide, Piece};
 use collocation::Collocation;
 pub(super) use coupling::Coupling;
+use panel::Scratch;
 pub(super) use rule::{MAX_NODES, Rule};
 use series::Series;
 
@@ -132,7 +133,7 @@ impl WithSimd for Task<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> f64 {
         let mut error = 0f64;
-        let mut scratch = Vec::new();
+        let mut scratch = Scratch::default();
         for first in (0..self.states.ncols()).step_by(S::F64_LANES) {
             let width = S::F64_LANES.min(self.states.ncols() - first);
             let states = self.states.rb_mut().subcols_mut(first, width);

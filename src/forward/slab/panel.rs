@@ -23,6 +23,23 @@ pub fn zero<S: Simd>(simd: S) -> Row<S> {
     [simd.splat_f64s(0.0); 4]
 }
 
+/// Room for panels, aligned so that no vector straddles two cache lines.
+#[derive(Default)]
+pub struct Scratch(Vec<f64>);
+
+impl Scratch {
+    pub fn zeroed<S: Simd>(&mut self, rows: usize) -> &mut [Row<S>] {
+        const CACHE_LINE: usize = 64;
+        let length = 4 * S::F64_LANES * rows;
+        self.0.clear();
+        self.0.resize(length + CACHE_LINE / size_of::<f64>(), 0.0);
+        let first = self.0.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
+        cast_slice_mut(&mut self.0[first..][..length])
+            .as_chunks_mut()
+            .0
+    }
+}
+
 /// factor·x + y.
 #[inline(always)]
 pub fn add_multiple<S: Simd>(simd: S, factor: f64, x: Row<S>, y: Row<S>) -> Row<S> {
@@ -105,6 +122,11 @@ impl Layout {
             rows: channels.levels.len(),
             weights: (channels.model == Model::KleinGordon).then(|| weights.collect()),
         }
+    }
+
+    /// The operations in one product of a coupling with one state.
+    pub fn operations(&self, coupling: &Coupling) -> usize {
+        coupling.entries() * if self.weights.is_some() { 4 } else { 8 }
     }
 
     /// The (u, w) of a level.

@@ -9,12 +9,13 @@ use num_complex::Complex64;
 use pulp::Simd;
 
 use super::panel::{
-    Layout, Row, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
+    Layout, Scratch, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
 };
 use super::{Coupling, Rule, Slab};
 use crate::Pauli;
 use crate::forward::channels::Channels;
 use crate::forward::guide::add_series;
+use crate::forward::kernels::tally;
 use crate::waveguide::legendre;
 
 /// Far more than any planned slab needs; reaching it shows in the returned error.
@@ -65,7 +66,7 @@ impl<'a> Series<'a> {
     pub fn propagate<S: Simd>(
         &self,
         simd: S,
-        scratch: &mut Vec<Row<S>>,
+        scratch: &mut Scratch,
         states: MatMut<'_, Complex64>,
         samples: Option<MatMut<'_, Complex64>>,
     ) -> f64 {
@@ -76,7 +77,7 @@ impl<'a> Series<'a> {
         } else {
             &[]
         };
-        scratch.resize((4 + depth + points.len()) * rows, zero(simd));
+        let scratch = scratch.zeroed::<S>((4 + depth + points.len()) * rows);
         let (sum, rest) = scratch.split_at_mut(rows);
         let (source, rest) = rest.split_at_mut(rows);
         let (product, rest) = rest.split_at_mut(rows);
@@ -94,7 +95,6 @@ impl<'a> Series<'a> {
         let mut sizes = Vec::with_capacity(64);
         sizes.push(1.0);
         let mut error = f64::INFINITY;
-        force.fill(zero(simd));
 
         for k in 0..MAX_TERMS {
             let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
@@ -142,6 +142,12 @@ impl<'a> Series<'a> {
                 break;
             }
         }
+
+        let products = self
+            .parts
+            .iter()
+            .map(|((_, coupling), _)| layout.operations(coupling));
+        tally(products.sum::<usize>() * (sizes.len() - 1) * states.ncols());
 
         if let Some(mut samples) = samples {
             let size = states.nrows();

@@ -1,0 +1,46 @@
+//! `edgewave solve` against an independent solver's tables.
+
+use crate::build::largest;
+use crate::common::edgewave;
+
+fn rows(table: &str) -> Vec<Vec<f64>> {
+    let cells = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
+    table.lines().skip(1).map(cells).collect()
+}
+
+fn assert_matches(name: &str, quantity: &str) {
+    let problem = format!("examples/problems/{name}.toml");
+    let found = edgewave(&["solve", &problem, "--quantity", quantity]).ok();
+    let expected =
+        std::fs::read_to_string(format!("tests/expected/{name}.{quantity}.csv")).unwrap();
+    assert_eq!(found.lines().next(), expected.lines().next());
+    let (found, expected) = (rows(&found), rows(&expected));
+    assert_eq!(found.len(), expected.len());
+    let errors = found.iter().zip(&expected).map(|(found, expected)| {
+        assert_eq!(found[..5], expected[..5]);
+        (found[5] - expected[5]).hypot(found[6] - expected[6])
+    });
+    let error = largest(errors);
+    assert!(error < 1e-12, "{error:e}");
+}
+
+#[test]
+fn every_pauli_component_at_either_sign_of_energy() {
+    assert_matches("mixed", "s");
+    assert_matches("mixed", "tr");
+}
+
+#[test]
+fn klein_gordon() {
+    assert_matches("klein-gordon", "s");
+}
+
+#[test]
+fn the_papers_size() {
+    assert_matches("precise", "s");
+}
+
+#[test]
+fn on_and_beside_thresholds() {
+    assert_matches("threshold", "s");
+}
