@@ -1,0 +1,1 @@
+"""Whole-process benchmarks of edgewave. `benches/run` starts them."""
