@@ -61,7 +61,7 @@ pub enum Method {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Solver {
-    tolerance: f64,
+    pub(crate) tolerance: f64,
     method: Method,
 }
 

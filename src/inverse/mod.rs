@@ -1,1 +1,27 @@
-//! The inverse problem: observations, objective, gradient and optimisers.
+//! The inverse problem: the paper's Section 4.
+//!
+//! The objective is Π = Σ w·|M − M_observed|² over some entries of M = S or TR (eq. 38). With ψₚ the
+//! field of a wave arriving in mode p and gₘ the [`adjoint`] field of the outgoing mode m,
+//!
+//! ```text
+//! δMₘₚ = ∬ gₘ† δV ψₚ dx dy.
+//! ```
+//!
+//! Every gₘ is a combination of the ψₚ, so one solve gives all the derivatives.
+
+mod adjoint;
+#[cfg(feature = "oracle")]
+mod differences;
+mod gradient;
+mod objective;
+mod observations;
+mod overlap;
+mod sets;
+mod unknowns;
+
+#[cfg(feature = "oracle")]
+pub(crate) use differences::gradient_by_differences;
+pub use gradient::Gradient;
+pub(crate) use gradient::{gradient, write_gradient};
+pub use observations::Observations;
+pub use sets::ObservationSet;

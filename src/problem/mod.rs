@@ -229,7 +229,7 @@ fn check_energy_count(count: usize) -> Result<()> {
     check_count("the number of energies", count, limits::ENERGIES)
 }
 
-fn check_energy(model: Model, energy: &Exact) -> Result<()> {
+pub(crate) fn check_energy(model: Model, energy: &Exact) -> Result<()> {
     check_size("an energy", energy, limits::ENERGY)?;
     if model == Model::KleinGordon && (energy.is_zero() || energy.is_negative()) {
         let energy = energy.brief();

@@ -1,0 +1,150 @@
+//! The gradient of the objective, by the adjoint method.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use super::Observations;
+use super::objective::{Objective, Watch};
+use super::unknowns::Unknowns;
+use crate::forward::Guide;
+use crate::problem::limits;
+use crate::progress::Progress;
+use crate::solution::{self, Backend, Shard};
+use crate::{Levels, Mode, Problem, Quantity, Result, Solver};
+
+/// Π = Σ w·|M − M_observed|² and its derivatives with respect to every Legendre coefficient.
+///
+/// ```
+/// use edgewave::{Observations, Problem, Solver};
+///
+/// let truth = Problem::load("examples/problems/mixed.toml")?;
+/// let observed = Observations::load("tests/expected/mixed.s.csv", None)?;
+/// assert!(Solver::new().gradient(&truth, &observed)?.misfit() < 1e-24);
+///
+/// let guess = truth.with_terms(truth.terms()[..2].to_vec())?;
+/// let gradient = Solver::new().gradient(&guess, &observed)?;
+/// let (term, degree) = (1, 0);
+/// assert!(gradient.derivatives()[term][degree].abs() > 1e-3);
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Gradient {
+    levels: usize,
+    misfit: f64,
+    derivatives: Vec<Vec<f64>>,
+    warnings: Vec<String>,
+}
+
+impl Gradient {
+    /// The level N of the problem that was differentiated.
+    pub fn levels(&self) -> usize {
+        self.levels
+    }
+
+    /// Π.
+    pub fn misfit(&self) -> f64 {
+        self.misfit
+    }
+
+    /// For each term, the derivative with respect to its coefficient of each degree.
+    pub fn derivatives(&self) -> &[Vec<f64>] {
+        &self.derivatives
+    }
+
+    /// What a user should be told: accuracy lost to conditioning, or a threshold.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl Solver {
+    /// The gradient at the observations' energies; the problem's own are ignored. It is always found
+    /// by the fast method, and its cost hardly depends on the number of coefficients.
+    pub fn gradient(&self, problem: &Problem, observations: &Observations) -> Result<Gradient> {
+        gradient(self, problem, observations, &Progress::default())
+    }
+}
+
+pub(crate) fn gradient(
+    solver: &Solver,
+    problem: &Problem,
+    observations: &Observations,
+    progress: &Progress,
+) -> Result<Gradient> {
+    let problem = problem.with_energies(observations.energies())?;
+    let levels = match settled_levels(&problem, observations) {
+        Some(levels) => levels,
+        None => converged_levels(solver, &problem, observations, progress)?,
+    };
+    Guide::new(&problem, levels)?;
+    let (unknowns, tolerance) = (Unknowns::new(&problem), solver.tolerance);
+    let watch = Watch {
+        progress: progress.clone(),
+        interrupt: None,
+    };
+    let objective = Objective::new(&unknowns, observations, levels, tolerance, &watch)?;
+    let weights: Vec<_> = observations.data.iter().map(|datum| datum.weight).collect();
+    progress.begin("gradient");
+    let slope = objective.slope(&problem, &weights)?;
+    let mut warnings = Vec::new();
+    if slope.error > tolerance {
+        warnings.push(format!(
+            "the problem's conditioning limits the entries to an estimated error of {:.1e}, and \
+             their derivatives further; --digits has no such limit",
+            slope.error
+        ));
+    }
+    Ok(Gradient {
+        levels,
+        misfit: objective.misfit(&slope.values, &weights),
+        derivatives: unknowns
+            .by_term(&slope.gradient)
+            .map(<[_]>::to_vec)
+            .collect(),
+        warnings,
+    })
+}
+
+/// N, unless it has to be found by convergence. Whole TR matrices show the level they were made at,
+/// and their highest entries mean nothing at any other.
+pub(super) fn settled_levels(problem: &Problem, observations: &Observations) -> Option<usize> {
+    if let Levels::Fixed(levels) = problem.levels() {
+        return Some(levels);
+    }
+    let top = observations.top_level();
+    let whole = observations.quantity() == Quantity::Tr
+        && top <= limits::LEVELS
+        && observations.count()
+            == observations.runs.len() * Mode::up_to(problem.model(), top).len().pow(2);
+    whole.then_some(top)
+}
+
+/// The level that `solve` would choose for S, raised to hold every observed mode.
+pub(super) fn converged_levels<B: Backend>(
+    backend: &B,
+    problem: &Problem,
+    observations: &Observations,
+    progress: &Progress,
+) -> Result<usize> {
+    observations.check(
+        problem.model(),
+        observations.top_level().min(limits::LEVELS),
+    )?;
+    let solution = solution::solve(backend, problem, Quantity::S, Shard::default(), progress)?;
+    Ok(solution.levels().max(observations.top_level()))
+}
+
+/// The table `term,degree,value`.
+pub(crate) fn write_gradient<T, D: Display>(
+    out: &mut dyn Write,
+    derivatives: &[Vec<T>],
+    cell: impl Fn(&T) -> D,
+) -> io::Result<()> {
+    writeln!(out, "term,degree,value")?;
+    for (term, series) in derivatives.iter().enumerate() {
+        for (degree, value) in series.iter().enumerate() {
+            writeln!(out, "{term},{degree},{}", cell(value))?;
+        }
+    }
+    Ok(())
+}
