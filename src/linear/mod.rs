@@ -21,7 +21,7 @@ pub(crate) use arithmetic::Real;
 pub(crate) use arithmetic::{Arithmetic, Double};
 pub(crate) use born::born;
 pub(crate) use fit::Basis;
-pub(crate) use plan::{Component, Plan, Scheme, Unknown};
+pub(crate) use plan::{Component, Plan, Scheme, Unknown, energy_decimals};
 pub(crate) use recovery::{Amplification, Rectangle};
 pub(crate) use sampling::{Sample, Sign};
 pub(crate) use tensor::overlap;

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use rayon::prelude::*;
+
 use super::{Sample, Sign};
 use crate::problem::limits;
 use crate::{Error, Exact, Levels, Model, Problem, Result, Term};
@@ -166,7 +168,11 @@ impl Scheme {
 
     /// A potential at the energies of some plans, with just the levels that they need.
     pub fn problem(self, plans: &[Plan], digits: usize, terms: Vec<Term>) -> Result<Problem> {
-        let energies: BTreeSet<_> = plans.iter().flat_map(|p| p.energies(digits)).collect();
+        let (decimals, samples) = (
+            energy_decimals(plans, digits),
+            plans.iter().flat_map(Plan::samples),
+        );
+        let energies: BTreeSet<_> = samples.map(|sample| sample.energy(decimals)).collect();
         Problem::new(self.model, energies.into_iter().collect(), terms)?
             .with_levels(Levels::Fixed(self.top_level()))
     }
@@ -198,16 +204,17 @@ impl Plan {
 
     /// The decimals of an energy whose rounding leaves `digits` decimals of the result untouched,
     /// for a potential of moderate size and position.
-    pub fn energy_decimals(&self, digits: usize) -> usize {
+    fn energy_decimals(&self, digits: usize) -> usize {
         const GUARD: usize = 8;
         let sensitivity = self.samples.iter().map(Sample::log10_sensitivity);
         let lost = sensitivity.fold(0.0, f64::max) + self.amplification().factor.log10().max(0.0);
         digits + GUARD + lost.ceil() as usize
     }
+}
 
-    /// The energy of each sample, good for a result of `digits` decimals.
-    pub fn energies(&self, digits: usize) -> Vec<Exact> {
-        let decimals = self.energy_decimals(digits);
-        self.samples.iter().map(|s| s.energy(decimals)).collect()
-    }
+/// The decimals of the energies of some plans, for results of `digits` decimals. They are the same
+/// for all, so that an energy which two plans share is written once.
+pub(crate) fn energy_decimals(plans: &[Plan], digits: usize) -> usize {
+    let needed = plans.par_iter().map(|plan| plan.energy_decimals(digits));
+    needed.max().unwrap_or(digits)
 }

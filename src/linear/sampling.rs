@@ -55,17 +55,12 @@ impl Sample {
         })
     }
 
-    /// The energy: exact if it is rational, and otherwise rounded to `decimals` places.
+    /// The energy, rounded to `decimals` places.
     pub fn energy(&self, decimals: usize) -> Exact {
         let (above, below) = (self.energy_squared.0.numer(), self.energy_squared.0.denom());
-        let roots = (above.sqrt(), below.sqrt());
-        let size = if roots.0.pow(2) == *above && roots.1.pow(2) == *below {
-            Exact::ratio(roots.0, roots.1)
-        } else {
-            let unit = BigInt::from(10).pow(decimals as u32);
-            let doubled: BigInt = above * &unit * &unit * 4 / below;
-            Exact::ratio((doubled.sqrt() + 1) / 2, unit)
-        };
+        let unit = BigInt::from(10).pow(decimals as u32);
+        let doubled: BigInt = above * &unit * &unit * 4 / below;
+        let size = Exact::ratio((doubled.sqrt() + 1) / 2, unit);
         match self.sign {
             Sign::Negative => -&size,
             Sign::Positive => size,
@@ -154,9 +149,9 @@ mod tests {
     }
 
     #[test]
-    fn energies_are_exact_where_they_can_be_and_else_rounded_to_nearest() {
+    fn energies_are_rounded_to_nearest() {
         let energy = |levels, xi, sign| sample(Model::Dirac, levels, xi, sign).unwrap().energy(4);
-        assert_eq!(energy([0, 1], "3", Sign::Negative).to_string(), "-11/6");
+        assert_eq!(energy([0, 1], "3", Sign::Negative).to_string(), "-1.8333");
         // √3 = 1.73205…
         assert_eq!(energy([1, 1], "2", Sign::Positive).to_string(), "1.7321");
     }

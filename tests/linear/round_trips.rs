@@ -20,21 +20,24 @@ fn the_plan_lists_the_entries() {
 fn the_plan_writes_a_problem_file_without_terms() {
     let text = reconstruct(
         &[],
-        "--plan --order 1 --xi 3 --model klein-gordon --energies",
+        "--plan --order 1 --xi 1,2 --model klein-gordon --energies",
     )
     .ok();
-    let expected = "model = \"klein-gordon\"\nlevels = 1\nenergies = [1.5, \"11/6\"]";
+    let expected = "model = \"klein-gordon\"\nlevels = 1\nenergies = [0.5, 1, 1.5]";
     assert_eq!(text.parse::<Problem>().unwrap(), expected.parse().unwrap());
 }
 
 #[test]
-fn scalar_born_data_in_both_models() {
+fn scalar_born_data_give_the_orders_asked_for() {
     for model in ["dirac", "klein-gordon"] {
         let (scratch, options) = (
             Scratch::new(),
             format!("--order 3 --xi 0.01,7/3,400 --model {model}"),
         );
-        let problem = bars(model, &[(0, 0, 1.0), (0, 1, -2.0), (0, 3, 0.5)]);
+        let problem = bars(
+            model,
+            &[(0, 0, 1.0), (0, 1, -2.0), (0, 3, 0.5), (0, 4, 3.0)],
+        );
         let run = reconstruct(
             &[&measure(&scratch, &problem, &options, "--quantity born")],
             &options,
@@ -51,7 +54,14 @@ fn hermitian_born_data_give_the_field() {
     let (scratch, options) = (Scratch::new(), "--order 1 --xi 0.7,3 --hermitian");
     let problem = bars(
         "dirac",
-        &[(0, 1, 1.0), (1, 0, 2.0), (2, 0, 3.0), (3, 1, 4.0)],
+        &[
+            (0, 1, 1.0),
+            (1, 0, 2.0),
+            (2, 0, 3.0),
+            (3, 1, 4.0),
+            (1, 2, 5.0),
+            (0, 4, 6.0),
+        ],
     );
     let run = reconstruct(
         &[&measure(&scratch, &problem, options, "--quantity born")],
@@ -176,6 +186,20 @@ mod proven {
             radius <= 1e-40 && !messages.contains("warning"),
             "{radius} {messages}"
         );
+    }
+
+    #[test]
+    fn forty_digits_next_to_a_threshold() {
+        let (scratch, options) = (
+            Scratch::new(),
+            "--order 1 --xi 1.41421,2/1.41421 --digits 40",
+        );
+        let problem = bars("dirac", &[(0, 1, 1.0)]);
+        let data = measure(&scratch, &problem, options, "--quantity born --digits 41");
+        let run = reconstruct(&[&data], options);
+        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        assert!(cells(&run.stdout).iter().all(|row| number(row[5]) <= 1e-40));
+        assert!(error_of_bars(&run.ok(), &[0.0, 1.0]) < 1e-15);
     }
 
     #[test]

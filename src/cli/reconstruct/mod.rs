@@ -18,7 +18,7 @@ use measurements::{Measurements, Table};
 /// The decimals that a plan's energies are good for without `--digits`.
 const F64_DIGITS: usize = 16;
 const MAX_FREQUENCIES: usize = 10_000;
-/// Frequencies times (K + 3)², counting each 100 digits once more: a few minutes.
+/// Frequencies times (K + 3)², once more for each 100 digits of the result or 50 of a frequency: a few minutes.
 const MAX_WORK: f64 = 2e7;
 
 /// Recover a potential's Fourier transform from Born data, or from S of a weak potential
@@ -142,7 +142,8 @@ impl Args {
                 "--digits must lie between 1 and the limit of {limit}"
             )));
         }
-        let precision = 1 + self.digits.unwrap_or(0) / 100;
+        let longest = self.xi.iter().map(Exact::bits).max().unwrap_or(0) as usize;
+        let precision = 1 + self.digits.unwrap_or(0) / 100 + longest / 300;
         let work = self.xi.len() as f64 * ((self.order + 3).pow(2) * precision) as f64;
         if self.xi.len() > MAX_FREQUENCIES || work > MAX_WORK {
             return Err(Error::input(format!(

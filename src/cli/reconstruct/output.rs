@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use num_complex::Complex64;
 
-use crate::linear::Plan;
+use crate::linear::{Plan, energy_decimals};
 use crate::table::write::energy_text;
 
 /// For each unknown of a plan, its cells from `re` on.
@@ -19,13 +19,13 @@ fn xi_text(plan: &Plan, digits: usize) -> String {
 pub fn plan(out: &mut dyn Write, plans: &[Plan], digits: usize) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(["energy", "out_level", "out_dir", "in_level", "in_dir", "xi"])?;
+    let decimals = energy_decimals(plans, digits);
     for plan in plans {
-        let (decimals, xi) = (plan.energy_decimals(digits), xi_text(plan, digits));
+        let xi = xi_text(plan, digits);
         for sample in plan.samples() {
-            let energy = sample.energy(decimals);
             let [out, incoming] = [sample.out, sample.incoming];
             table.write_record([
-                energy.to_decimal(energy.decimals().unwrap_or(decimals)),
+                sample.energy(decimals).to_string(),
                 out.level.to_string(),
                 out.direction.sign().to_string(),
                 incoming.level.to_string(),

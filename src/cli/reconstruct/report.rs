@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::measurements::Measurements;
 use crate::linear::{Amplification, Plan, Scheme};
@@ -23,7 +24,7 @@ const THRESHOLD_MARGIN: f64 = 1e-6;
 
 /// Prints the amplification of errors, and returns its log₁₀ for each plan.
 fn amplification(plans: &[Plan]) -> Vec<f64> {
-    let all: Vec<_> = plans.iter().map(Plan::amplification).collect();
+    let all: Vec<_> = plans.par_iter().map(Plan::amplification).collect();
     let worst = all.iter().map(|a| a.factor).fold(0.0, f64::max);
     let lines =
         (plans.iter().zip(&all)).filter(|(_, a)| plans.len() <= LISTED || a.factor == worst);
@@ -95,7 +96,9 @@ pub fn fit(path: &Path, condition: f64, residual: f64) {
         );
     }
     if residual > POOR_FIT {
-        eprintln!("warning: the fit is poor; check the support, or raise the degree");
+        eprintln!(
+            "warning: the fit is poor: the support is wrong, the degree too low, or the data far from Born data"
+        );
     }
 }
 
