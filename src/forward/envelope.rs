@@ -6,7 +6,8 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use super::guide::{Part, add_series};
+use super::guide::Part;
+use super::sum::add_series;
 use crate::Profile;
 use crate::waveguide::legendre;
 

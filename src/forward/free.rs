@@ -71,7 +71,7 @@ pub fn pure_phase(
     let magnitude: f64 = guide
         .pieces
         .iter()
-        .map(|piece| piece.length * piece.envelope.peak)
+        .map(|piece| piece.length * piece.gross)
         .sum();
     let (energy, error) = (
         spectrum.exact_energy().clone(),

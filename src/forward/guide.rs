@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 
 use super::envelope::{Envelope, Transverse};
 use super::slab::Coupling;
+use super::sum::Sum;
 use crate::problem::limits;
-use crate::waveguide::{hermite, legendre};
+use crate::waveguide::hermite;
 use crate::{Error, Exact, Model, Pauli, Problem, Profile, Result, Term};
 
 /// The level-N potential of a problem. It does not depend on the energy.
@@ -33,6 +34,8 @@ pub(super) struct Piece {
     /// The largest degree written for a term here, zeros included; none between supports.
     pub declared_degree: Option<usize>,
     pub envelope: Envelope,
+    /// The size of the numbers that were rounded to form V, before any cancellation.
+    pub gross: f64,
 }
 
 pub(super) struct Part {
@@ -129,21 +132,17 @@ impl Piece {
     fn new(cuts: &[&Exact], index: usize, terms: &[&Term], transverse: &Transverse) -> Self {
         let (left, right) = (cuts[index], cuts[index + 1]);
         let exact_length = right - left;
-        let mut sums = BTreeMap::<_, Vec<f64>>::new();
-        for term in terms {
-            let mut series: Vec<f64> = term.legendre().iter().map(Exact::to_f64).collect();
-            let [low, high] = term.support();
-            if series.len() > 1 && (low, high) != (left, right) {
-                let width = high - low;
-                let centre = &(&(left - low) + &(right - high)) / &width;
-                let scale = &exact_length / &width;
-                series = legendre::restrict(&series, centre.to_f64(), scale.to_f64());
-            }
-            let sum = sums.entry((term.pauli(), term.profile())).or_default();
-            add_series(sum, series.into_iter());
+        let mut alike = BTreeMap::<_, Vec<&Term>>::new();
+        for &term in terms {
+            alike
+                .entry((term.pauli(), term.profile()))
+                .or_default()
+                .push(term);
         }
-        let mut parts = Vec::new();
-        for ((pauli, profile), mut series) in sums {
+        let (mut parts, mut gross) = (Vec::new(), 0.0);
+        for ((pauli, profile), terms) in alike {
+            let Sum { mut series, size } = Sum::on([left, right], &terms);
+            gross += size * profile.bound();
             if let Some(degree) = series.iter().rposition(|&c| c != 0.0) {
                 series.truncate(degree + 1);
                 parts.push(Part {
@@ -160,6 +159,7 @@ impl Piece {
             exact_length,
             envelope: Envelope::new(&parts, transverse),
             parts,
+            gross,
             declared_degree: terms.iter().map(|term| term.legendre().len() - 1).max(),
         }
     }
@@ -168,14 +168,6 @@ impl Piece {
     pub fn by_pauli(&self) -> impl Iterator<Item = &[Part]> {
         self.parts.chunk_by(|a, b| a.pauli == b.pauli)
     }
-}
-
-/// Adds a series to another, which grows to hold it.
-pub(super) fn add_series(sum: &mut Vec<f64>, series: impl ExactSizeIterator<Item = f64>) {
-    sum.resize(sum.len().max(series.len()), 0.0);
-    sum.iter_mut()
-        .zip(series)
-        .for_each(|(total, c)| *total += c);
 }
 
 fn sorted_set<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {

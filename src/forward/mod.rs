@@ -20,6 +20,7 @@ mod march;
 mod plan;
 mod route;
 mod slab;
+mod sum;
 
 pub use field::{Field, Section};
 pub(crate) use guide::Guide;

@@ -99,12 +99,12 @@ impl<'a> Route<'a> {
     pub fn rounding(&self, step: &Step<'_>) -> f64 {
         let rates = &self.plan.rates;
         let (systematic, random) = match step {
-            Step::Free(_) => (0.0, 16.0),
+            Step::Free(piece) => (piece.length * rates.coupling * piece.gross / 4.0, 16.0),
             Step::Slab(slab) => {
                 let (length, strength) = (slab.step().abs(), slab.piece.envelope.peak);
                 let phase = length * (rates.greatest_energy + rates.coupling * strength);
                 (
-                    phase / 4.0,
+                    length * (rates.greatest_energy + rates.coupling * slab.piece.gross) / 4.0,
                     4.0 + phase + (length * rates.growth(strength)).exp() / 4.0,
                 )
             }

@@ -7,6 +7,7 @@ use serde_json::value::RawValue;
 use toml::de::{DeTable, DeValue};
 
 use super::limits;
+use crate::error::quoted;
 
 /// No problem file nests deeper: file, terms, term, x, coefficients.
 const MAX_DEPTH: usize = 8;
@@ -40,11 +41,22 @@ pub fn parse(text: &str) -> Result<Node, Fault> {
     }
     match DeTable::parse(text) {
         Ok(table) => Ok(from_toml(0, DeValue::Table(table.into_inner()))),
-        Err(cause) => Err(Fault {
-            offset: cause.span().map_or(0, |span| span.start),
-            cause: format!("TOML syntax: {}", cause.message()),
-        }),
+        Err(cause) => {
+            let offset = cause.span().map_or(0, |span| span.start);
+            Err(syntax_fault(text, offset, "TOML", cause.message()))
+        }
     }
+}
+
+fn syntax_fault(text: &str, offset: usize, language: &str, message: &str) -> Fault {
+    let (before, after) = text.split_at(text.floor_char_boundary(offset));
+    let start = before.trim_end_matches(|c: char| !c.is_whitespace()).len();
+    let end = before.len() + after.find(char::is_whitespace).unwrap_or(after.len());
+    let cause = match &text[start..end] {
+        "" => format!("{language} syntax: {message}"),
+        word => format!("{language} syntax at {}: {message}", quoted(word)),
+    };
+    Fault { offset, cause }
 }
 
 /// Refuses, before a parser spends memory on it, a text with too many values or tables.
@@ -100,10 +112,7 @@ fn json_fault(text: &str, part: &str, cause: &serde_json::Error) -> Fault {
     let within = lines_above.map(str::len).sum::<usize>() + cause.column().saturating_sub(1);
     let message = cause.to_string();
     let message = message.split(" at line ").next().unwrap_or(&message);
-    Fault {
-        offset: offset_in(text, part) + within,
-        cause: format!("JSON syntax: {message}"),
-    }
+    syntax_fault(text, offset_in(text, part) + within, "JSON", message)
 }
 
 fn from_json(text: &str, raw: &RawValue, depth: usize) -> Result<Node, Fault> {

@@ -21,6 +21,8 @@ pub fn problem(
     path: Option<&Path>,
     energies: Option<Vec<Exact>>,
 ) -> crate::Result<Problem> {
+    // Text copied from a web page or a PDF has no-break spaces.
+    let text = &text.replace('\u{a0}', " ");
     let read = document::parse(text).and_then(|root| Reader::default().problem(&root, energies));
     read.map_err(|Fault { offset, cause }| {
         let before = &text.as_bytes()[..offset.min(text.len())];

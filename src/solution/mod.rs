@@ -219,9 +219,12 @@ pub(crate) fn solve<B: Backend>(
     let (levels, log10_truncation, known) = match problem.levels() {
         Levels::Fixed(levels) => {
             if levels < top_open {
+                let effect = match quantity {
+                    Quantity::Born => "their entries are left out, and the others are unaffected",
+                    _ => "the truncated problem may be far from the physical one",
+                };
                 warnings.push(format!(
-                    "levels = {levels} cuts off open levels (they reach {top_open}): the result \
-                     is that of the level-{levels} problem, which may be far from the physical one"
+                    "levels = {levels} cuts off open levels (they reach {top_open}): {effect}"
                 ));
             }
             (levels, None, None)

@@ -60,6 +60,7 @@ fn faults_in_json_are_placed_too() {
             "positive",
         ),
         ("{\"energies\":\n[null]}", 2, "a number"),
+        ("{\"energies\": [1, NaN]}", 1, "NaN"),
     ] {
         let run = edgewave(&["solve", &scratch.file("bad.json", text)]);
         run.fails(2, &[&format!("bad.json:{line}:"), cause]);

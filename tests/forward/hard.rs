@@ -4,7 +4,9 @@ use edgewave::nalgebra::DMatrix;
 use edgewave::num_complex::Complex64;
 use edgewave::{Direction, Mode, Problem, Quantity, Solver};
 
-use crate::build::{KLEIN_GORDON, example, header, largest, parse, solve, term, true_errors};
+use crate::build::{
+    KLEIN_GORDON, distance, example, header, largest, parse, solve, term, true_errors,
+};
 use crate::common::{Scratch, edgewave};
 
 #[track_caller]
@@ -56,7 +58,8 @@ fn on_a_threshold_and_just_beside_it() {
 #[test]
 fn a_singular_matching_still_has_an_answer() {
     let gauge = term(3, "-1, 2", "0.25, 3", "constant");
-    for (terms, integral) in [("", 0.0), (gauge.as_str(), 0.75)] {
+    let zero = term(0, "0, 1", "0", "hermite = 1");
+    for (terms, integral) in [("", 0.0), (&zero, 0.0), (&gauge, 0.75)] {
         let problem = parse(&[
             &header(4, "2, -2, 2.0000000000000001, 1.4142135623730951"),
             terms,
@@ -176,6 +179,23 @@ fn more_digits_than_f64_holds() {
     let problem = parse(&[&header(3, "2.00000000000000000000000001"), &bump(), &thin]);
     assert_eq!(solve(&problem).matrices()[0].modes().len(), 5);
     assert_accurate(&problem);
+}
+
+#[test]
+fn terms_that_nearly_cancel() {
+    let large = |support, legendre| term(0, support, legendre, "hermite = 1");
+    let (plus, minus) = ("1000000000.123456789, 2000000000.5", "-1e9, -2e9");
+    let same_support = large("0, 1", plus) + &large("0, 1", minus);
+    assert_accurate(&parse(&[&header(3, "1.8"), &same_support, &bump()]));
+
+    // The second line is the same polynomial, in two halves.
+    let halves = large("0, 0.5", "0, -1e9") + &large("0.5, 1", "-2e9, -1e9");
+    let problem = parse(&[&header(3, "1.8"), &large("0, 1", plus), &halves]);
+    let solution = solve(&problem);
+    let exact = parse(&[&header(3, "1.8"), &large("0, 1", "0.123456789, 0.5")]);
+    let error = distance(&solution.matrices()[0], &solve(&exact).matrices()[0]);
+    assert!(error > 1e-12 && error < solution.matrices()[0].error_estimate());
+    assert!(solution.warnings()[0].contains("conditioning"));
 }
 
 /// Two Klein–Gordon barriers of height 25 around a well, at the peak of its first resonance.

@@ -55,7 +55,7 @@ fn a_file_loads_however_it_was_saved() {
     for bytes in [
         windows.as_bytes(),
         &wide,
-        text.to_uppercase().as_bytes(),
+        text.to_uppercase().replace(' ', "\u{a0}").as_bytes(),
         json.as_bytes(),
     ] {
         let loaded = Problem::load(scratch.file("problem", bytes)).unwrap();

@@ -14,8 +14,8 @@ use super::panel::{
 use super::{Coupling, Rule, Slab};
 use crate::Pauli;
 use crate::forward::channels::Channels;
-use crate::forward::guide::add_series;
 use crate::forward::kernels::tally;
+use crate::forward::sum::add_series;
 use crate::waveguide::legendre;
 
 /// Far more than any planned slab needs; reaching it shows in the returned error.
