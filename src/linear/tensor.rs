@@ -23,7 +23,9 @@ pub(crate) fn overlap<A: Arithmetic>(arithmetic: &A, i: usize, j: usize, k: usiz
     let l = (i + j - k) / 2;
     let choose = |n: usize, r: usize| binomial(BigInt::from(n), BigInt::from(r));
     let coefficient: BigInt = (j.saturating_sub(k)..=j.min(2 * l))
-        .map(|r| choose(2 * l, r) * choose(k, j - r) * if (l + r) % 2 == 0 { 1 } else { -1 })
+        .map(|r| {
+            choose(2 * l, r) * choose(k, j - r) * if (l + r).is_multiple_of(2) { 1 } else { -1 }
+        })
         .sum();
     let size = arithmetic.root(&Exact::ratio(
         coefficient.pow(2) * factorial(i) * factorial(j),

@@ -19,7 +19,8 @@ fn run(table: &str, options: &str) -> Run {
 
 #[test]
 fn energies_may_be_rounded() {
-    let formats: [(fn(f64) -> String, bool); 4] = [
+    type Format = fn(f64) -> String;
+    let formats: [(Format, bool); 4] = [
         (|energy| energy.to_string(), false),
         (|energy| format!("{energy:.18e}"), false),
         (|energy| (energy as f32).to_string(), true),
