@@ -6,7 +6,7 @@
 
 mod algebra;
 mod channels;
-mod dense;
+pub(crate) mod dense;
 mod envelope;
 mod field;
 mod free;

@@ -6,6 +6,7 @@
 pub(crate) mod hermite;
 pub(crate) mod legendre;
 mod mode;
+pub(crate) mod potential;
 mod spectrum;
 
 pub use mode::{Direction, Mode};
