@@ -5,6 +5,7 @@ mod converge;
 mod experiment;
 mod fixtures;
 mod gradient;
+mod interval;
 mod invert;
 mod plot;
 mod project;

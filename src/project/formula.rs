@@ -1,0 +1,309 @@
+//! Formulas in x and y, read as MATLAB, Python and Julia all read them.
+//!
+//! A power binds tighter than a sign, so `-y^2` is −(y²), and every number is real, so `1/2` is a
+//! half. Where those languages disagree, as on `2^3^2` and `0 < x < 1`, the formula is refused.
+
+use std::f64::consts::{E, PI};
+use std::str::FromStr;
+
+use crate::error::quoted;
+use crate::{Error, Result};
+
+/// These bound the depth of the recursion, in parsing and in evaluating.
+const MAX_CHARACTERS: usize = 4000;
+const MAX_NESTING: usize = 100;
+
+type Unary = fn(f64) -> f64;
+type Binary = fn(f64, f64) -> f64;
+
+const FUNCTIONS: [(&str, Unary); 20] = [
+    ("abs", f64::abs),
+    ("sqrt", f64::sqrt),
+    ("exp", f64::exp),
+    ("log", f64::ln),
+    ("ln", f64::ln),
+    ("log10", f64::log10),
+    ("sin", f64::sin),
+    ("cos", f64::cos),
+    ("tan", f64::tan),
+    ("asin", f64::asin),
+    ("acos", f64::acos),
+    ("atan", f64::atan),
+    ("sinh", f64::sinh),
+    ("cosh", f64::cosh),
+    ("tanh", f64::tanh),
+    ("sech", |a| 1.0 / a.cosh()),
+    ("sign", |a| if a == 0.0 { 0.0 } else { a.signum() }),
+    ("floor", f64::floor),
+    ("ceil", f64::ceil),
+    ("round", f64::round),
+];
+// A NaN must reach the caller, and `f64::min` would drop it.
+const FUNCTIONS_OF_TWO: [(&str, Binary); 4] = [
+    ("min", |a, b| if a < b || a.is_nan() { a } else { b }),
+    ("max", |a, b| if a > b || a.is_nan() { a } else { b }),
+    ("hypot", f64::hypot),
+    ("atan2", f64::atan2),
+];
+const COMPARISONS: [(&str, Binary); 4] = [
+    ("<=", |a, b| truth(a, b, a <= b)),
+    (">=", |a, b| truth(a, b, a >= b)),
+    ("<", |a, b| truth(a, b, a < b)),
+    (">", |a, b| truth(a, b, a > b)),
+];
+const SUMS: [(&str, Binary); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
+const PRODUCTS: [(&str, Binary); 2] = [("*", |a, b| a * b), ("/", |a, b| a / b)];
+const POWERS: [(&str, Binary); 2] = [("^", f64::powf), ("**", f64::powf)];
+
+/// MATLAB's elementwise operators, NumPy's prefix and a typeset minus, each with a plain form that
+/// keeps the columns.
+const SPELLINGS: [(&str, &str); 5] = [
+    (".*", " *"),
+    ("./", " /"),
+    (".^", " ^"),
+    ("np.", "   "),
+    ("−", "-"),
+];
+
+fn truth(a: f64, b: f64, holds: bool) -> f64 {
+    a.partial_cmp(&b).map_or(f64::NAN, |_| holds.into())
+}
+
+/// A parsed formula.
+#[derive(Clone, Debug)]
+pub enum Formula {
+    Number(f64),
+    X,
+    Y,
+    Unary(Unary, Box<Self>),
+    Binary(Binary, Box<[Self; 2]>),
+}
+
+impl Formula {
+    pub fn at(&self, x: f64, y: f64) -> f64 {
+        match self {
+            Self::Number(value) => *value,
+            Self::X => x,
+            Self::Y => y,
+            Self::Unary(apply, inner) => apply(inner.at(x, y)),
+            Self::Binary(apply, pair) => apply(pair[0].at(x, y), pair[1].at(x, y)),
+        }
+    }
+}
+
+impl FromStr for Formula {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.chars().count() > MAX_CHARACTERS {
+            return Err(Error::input(format!(
+                "the formula is longer than the limit of {MAX_CHARACTERS} characters"
+            )));
+        }
+        let plain = SPELLINGS
+            .iter()
+            .fold(text.to_owned(), |text, (from, to)| text.replace(from, to));
+        let mut parser = Parser {
+            text: &plain,
+            rest: plain.trim_start(),
+            depth: 0,
+        };
+        let formula = parser.comparison()?;
+        match parser.rest {
+            "" => Ok(formula),
+            _ => Err(parser.expected("an operator (a product needs its *)")),
+        }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+    depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    fn fault(&self, cause: impl std::fmt::Display) -> Error {
+        let column = self.text[..self.text.len() - self.rest.len()]
+            .chars()
+            .count()
+            + 1;
+        Error::input(cause).at(format_args!("the formula, column {column}"))
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        match self.rest {
+            "" => self.fault(format_args!("expected {what}, but the formula ends")),
+            rest => self.fault(format_args!("expected {what} before {}", quoted(rest))),
+        }
+    }
+
+    fn take(&mut self, token: &str) -> bool {
+        let after = self.rest.strip_prefix(token);
+        self.rest = after.map_or(self.rest, str::trim_start);
+        after.is_some()
+    }
+
+    fn require(&mut self, token: &str) -> Result<()> {
+        (self.take(token).then_some(())).ok_or_else(|| self.expected(&quoted(token)))
+    }
+
+    /// Operands joined by operators of one precedence, from the left. With `advice`, a second
+    /// operator is refused.
+    fn chain(
+        &mut self,
+        operators: &[(&str, Binary)],
+        [first, later]: [fn(&mut Self) -> Result<Formula>; 2],
+        advice: Option<&str>,
+    ) -> Result<Formula> {
+        let (mut formula, mut joined) = (first(self)?, false);
+        while let Some(&(token, apply)) = operators.iter().find(|op| self.rest.starts_with(op.0)) {
+            if let Some(advice) = advice.filter(|_| joined) {
+                return Err(self.fault(format_args!("languages differ on this; {advice}")));
+            }
+            joined = self.take(token);
+            formula = Formula::Binary(apply, Box::new([formula, later(self)?]));
+        }
+        Ok(formula)
+    }
+
+    fn comparison(&mut self) -> Result<Formula> {
+        self.chain(&COMPARISONS, [Self::sum; 2], Some("write (a < b)*(b < c)"))
+    }
+
+    fn sum(&mut self) -> Result<Formula> {
+        self.chain(&SUMS, [Self::product; 2], None)
+    }
+
+    fn product(&mut self) -> Result<Formula> {
+        self.chain(&PRODUCTS, [|parser| parser.signed(Self::power); 2], None)
+    }
+
+    fn power(&mut self) -> Result<Formula> {
+        let operands = [Self::atom, |parser: &mut Self| parser.signed(Self::atom)];
+        self.chain(&POWERS, operands, Some("write a^(b^c) or (a^b)^c"))
+    }
+
+    fn signed(&mut self, operand: fn(&mut Self) -> Result<Formula>) -> Result<Formula> {
+        let mut negative = false;
+        while self.rest.starts_with(['+', '-']) {
+            negative ^= !self.take("+") && self.take("-");
+        }
+        operand(self).map(|inner| match negative {
+            true => Formula::Unary(|a| -a, Box::new(inner)),
+            false => inner,
+        })
+    }
+
+    /// `N` formulas, in brackets and between commas.
+    fn arguments<const N: usize>(&mut self) -> Result<[Formula; N]> {
+        if self.depth == MAX_NESTING {
+            return Err(self.fault(format_args!(
+                "brackets nest past the limit of {MAX_NESTING}"
+            )));
+        }
+        self.depth += 1;
+        let mut arguments = [const { Formula::X }; N];
+        for (i, argument) in arguments.iter_mut().enumerate() {
+            self.require(if i == 0 { "(" } else { "," })?;
+            *argument = self.comparison()?;
+        }
+        self.depth -= 1;
+        self.require(")").map(|()| arguments)
+    }
+
+    fn atom(&mut self) -> Result<Formula> {
+        if self.rest.starts_with('(') {
+            return self.arguments().map(|[inner]| inner);
+        }
+        if self
+            .rest
+            .starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        {
+            let run = self.leading(|c| c.is_ascii_digit() || ".eE+-".contains(c));
+            let mut numbers = (1..=run.len()).rev().map(|end| &run[..end]);
+            let (token, value) = numbers
+                .find_map(|token| Some((token, token.parse().ok()?)))
+                .ok_or_else(|| self.expected("a number"))?;
+            self.take(token);
+            return Ok(Formula::Number(value));
+        }
+        let (name, unread) = (self.leading(|c| c.is_alphanumeric() || c == '_'), self.rest);
+        self.take(name);
+        if let Some(&(_, apply)) = FUNCTIONS.iter().find(|known| known.0 == name) {
+            return (self.arguments()).map(|[inner]| Formula::Unary(apply, Box::new(inner)));
+        }
+        if let Some(&(_, apply)) = FUNCTIONS_OF_TWO.iter().find(|known| known.0 == name) {
+            return (self.arguments()).map(|pair| Formula::Binary(apply, Box::new(pair)));
+        }
+        match name {
+            "x" => Ok(Formula::X),
+            "y" => Ok(Formula::Y),
+            "pi" | "π" => Ok(Formula::Number(PI)),
+            "e" => Ok(Formula::Number(E)),
+            "" => Err(self.expected("a number, a name or `(`")),
+            _ => {
+                self.rest = unread;
+                let known = (
+                    FUNCTIONS.map(|f| f.0).join(" "),
+                    FUNCTIONS_OF_TWO.map(|f| f.0).join(" "),
+                );
+                Err(self.fault(format_args!(
+                    "unknown name {}; the names are x y pi e {} {}",
+                    quoted(name),
+                    known.0,
+                    known.1
+                )))
+            }
+        }
+    }
+
+    fn leading(&self, belongs: fn(char) -> bool) -> &'a str {
+        &self.rest[..self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len())]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn precedence_is_that_of_mathematics() {
+        for (text, value) in [
+            ("-y^2", -9.0),
+            ("-y**2 + 1", -8.0),
+            ("x^-1*y", 1.5),
+            ("1/2*x", 1.0),
+            ("12/x/y", 2.0),
+            ("x - y - -1", 0.0),
+            ("x.^2.*y./2.", 6.0),
+            ("1e-1*20-1E+1", -8.0),
+            ("max(x, min(y, 2.5)) * (x + 1 <= y)", 2.5),
+            (" np.cos(π) − log(e)", -2.0),
+        ] {
+            assert_eq!(
+                text.parse::<Formula>().unwrap().at(2.0, 3.0),
+                value,
+                "{text}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_fault_is_named_with_its_column() {
+        let deep = "(".repeat(200);
+        for (text, message) in [
+            ("2x", "column 2: expected an operator"),
+            ("π*z", "column 3: unknown name `z`"),
+            ("exp(x", "expected `)`, but the formula ends"),
+            ("2^3^2", "column 4: languages differ"),
+            ("0 < x < 1", "column 7: languages differ"),
+            ("min(x)", "expected `,`"),
+            ("", "expected a number"),
+            (&deep, "past the limit"),
+        ] {
+            let fault = text.parse::<Formula>().unwrap_err().to_string();
+            assert!(fault.contains(message), "{fault}");
+        }
+    }
+}

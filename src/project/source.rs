@@ -1,0 +1,122 @@
+//! A potential that can be evaluated, and quadrature rules that respect its edges.
+
+use std::collections::HashMap;
+
+use crate::waveguide::legendre;
+use crate::{Error, Exact, Result};
+
+/// Within these, `f64` resolves a millionth of the support to four digits or more.
+const FURTHEST: f64 = 1e6;
+const SHORTEST: f64 = 1e-6;
+
+/// A real function on a strip of the guide.
+pub struct Source {
+    function: Box<dyn Fn(f64, f64) -> f64 + Send + Sync>,
+    support: [Exact; 2],
+    window: Option<[f64; 2]>,
+    /// The rising values of x, and of y, between which the function is a polynomial. Empty if it
+    /// is not made of samples.
+    edges: [Vec<f64>; 2],
+}
+
+impl Source {
+    /// The function for x in `support`, and y in `window` if there is one; zero elsewhere.
+    pub fn new(
+        support: [Exact; 2],
+        window: Option<[f64; 2]>,
+        function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let extents = [Some(support.each_ref().map(Exact::to_f64)), window];
+        for (axis, extent) in ["x", "y"].into_iter().zip(extents) {
+            let Some([low, high]) = extent else { continue };
+            let reach = low.abs().max(high.abs()).max(SHORTEST);
+            if reach > FURTHEST || high - low < SHORTEST * reach {
+                return Err(Error::input(format!(
+                    "{axis} runs from {low:e} to {high:e}; a projection needs it within \
+                     ±{FURTHEST:e}, over a length of at least {SHORTEST:e} times its ends"
+                )));
+            }
+        }
+        Ok(Self {
+            function: Box::new(function),
+            support,
+            window,
+            edges: Default::default(),
+        })
+    }
+
+    /// Declares that the function is a polynomial of low degree between these rising values of x
+    /// and of y.
+    #[must_use]
+    pub fn with_edges(self, edges: [Vec<f64>; 2]) -> Self {
+        Self { edges, ..self }
+    }
+
+    #[must_use]
+    pub fn scaled(self, factor: f64) -> Self {
+        let plain = self.function;
+        let function = Box::new(move |x, y| factor * plain(x, y));
+        Self { function, ..self }
+    }
+
+    pub fn support(&self) -> &[Exact; 2] {
+        &self.support
+    }
+
+    pub fn window(&self) -> Option<[f64; 2]> {
+        self.window
+    }
+
+    /// The value, which must be finite.
+    pub fn at(&self, x: f64, y: f64) -> Result<f64> {
+        match self.window {
+            Some([low, high]) if !(low..=high).contains(&y) => Ok(0.0),
+            _ => match (self.function)(x, y) {
+                // Squares of the values must stay finite too.
+                value if value.abs() < 1e100 => Ok(value),
+                value => Err(Error::input(format!(
+                    "the potential is {value:e} at x = {x:.6}, y = {y:.6}"
+                ))),
+            },
+        }
+    }
+
+    /// The length below which cutting further is pointless.
+    pub(super) fn finest_piece(&self) -> f64 {
+        let length = (&self.support[1] - &self.support[0]).to_f64();
+        match self.edges[0].len() {
+            0 => length.min(1.0) * SHORTEST,
+            edges => 4.0 * length / edges as f64,
+        }
+    }
+
+    /// A composite Gauss rule along x (`axis` 0) or y (1), as (node, weight), on the panels between
+    /// `cuts` and the source's own edges. A panel from a to b gets `extra(a, b)` nodes beyond what
+    /// the source itself needs.
+    pub(super) fn rule(
+        &self,
+        axis: usize,
+        mut cuts: Vec<f64>,
+        extra: impl Fn(f64, f64) -> f64,
+    ) -> Vec<(f64, f64)> {
+        let (edges, inside) = (&self.edges[axis], cuts[0]..cuts[cuts.len() - 1]);
+        let window = self.window.iter().flatten().filter(|_| axis == 1);
+        cuts.extend(
+            edges
+                .iter()
+                .chain(window)
+                .filter(|edge| inside.contains(*edge)),
+        );
+        cuts.sort_by(f64::total_cmp);
+        cuts.dedup();
+        let least = if edges.is_empty() { 8 } else { 4 };
+        let (mut known, mut rule) = (HashMap::new(), Vec::new());
+        for panel in cuts.windows(2) {
+            let (centre, half) = (panel[0].midpoint(panel[1]), (panel[1] - panel[0]) / 2.0);
+            let count = least + extra(panel[0], panel[1]).round() as usize;
+            let gauss = known.entry(count).or_insert_with(|| legendre::gauss(count));
+            rule.extend(gauss.iter().map(|(t, w)| (centre + half * t, half * w)));
+        }
+        rule
+    }
+}
