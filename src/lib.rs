@@ -44,6 +44,7 @@ mod table;
 
 mod inverse;
 mod picture;
+mod plot;
 mod project;
 
 mod conformance;

@@ -1,0 +1,136 @@
+//! A field on a grid, with its density and current.
+
+use std::io::{self, Write};
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::View;
+use crate::picture::HeatMap;
+use crate::progress::Progress;
+use crate::waveguide::hermite;
+use crate::{Field, Model};
+
+/// Arrows along x and along y.
+const ARROWS: [usize; 2] = [40, 14];
+
+/// The field at one point.
+struct Sample {
+    /// As in [`Section`](crate::Section).
+    components: [Complex64; 2],
+    density: f64,
+    current: [f64; 2],
+}
+
+pub struct FieldSamples {
+    model: Model,
+    view: View,
+    /// A column for each x.
+    columns: Vec<Vec<Sample>>,
+}
+
+impl FieldSamples {
+    pub fn new(field: &Field, model: Model, view: View, progress: &Progress) -> Self {
+        let [xs, ys] = view.centres();
+        let bases: Vec<_> = (ys.iter())
+            .map(|&y| hermite::functions(field.levels() + 2, y))
+            .collect();
+        let column = |&x: &f64| {
+            let section = field.section(x);
+            let sample = |basis: &Vec<f64>| {
+                let sum = |component: usize, function: &dyn Fn(usize) -> f64| -> Complex64 {
+                    let series = section.coefficients()[component].iter().enumerate();
+                    series.map(|(n, c)| c * function(n)).sum()
+                };
+                let components @ [first, second] = [0, 1].map(|i| sum(i, &|n| basis[n]));
+                let (density, current) = match model {
+                    // The velocity is (σ₃, −σ₂).
+                    Model::Dirac => {
+                        let [upper, lower] = components.map(|z| z.norm_sqr());
+                        (
+                            upper + lower,
+                            [upper - lower, -2.0 * (first.conj() * second).im],
+                        )
+                    }
+                    Model::KleinGordon => {
+                        let gradient = [second, sum(0, &|n| derivative(basis, n))];
+                        (first.norm_sqr(), gradient.map(|d| (first.conj() * d).im))
+                    }
+                };
+                Sample {
+                    components,
+                    density,
+                    current,
+                }
+            };
+            progress.advance(1.0 / xs.len() as f64);
+            bases.iter().map(sample).collect()
+        };
+        progress.begin("sampling the field");
+        Self {
+            model,
+            view,
+            columns: xs.par_iter().map(column).collect(),
+        }
+    }
+
+    /// Each sample with its x and y, row by row from the lowest y.
+    fn points(&self) -> impl Iterator<Item = ([f64; 2], &Sample)> {
+        let [xs, ys] = self.view.centres();
+        (0..xs.len() * ys.len()).map(move |i| {
+            let (row, column) = (i / xs.len(), i % xs.len());
+            ([xs[column], ys[row]], &self.columns[column][row])
+        })
+    }
+
+    /// The density, and the size of the current with arrows for its direction.
+    pub fn panels(&self, caption: &str) -> [HeatMap; 2] {
+        let values = |of: fn(&Sample) -> f64| self.points().map(|(_, s)| of(s)).collect();
+        let symbol = match self.model {
+            Model::Dirac => "|ψ|²",
+            Model::KleinGordon => "|u|²",
+        };
+        let (view, [xs, ys]) = (&self.view, self.view.centres());
+        let [columns, rows] = [0, 1].map(|axis| {
+            let count = ARROWS[axis].min(view.cells[axis]);
+            Vec::from_iter((0..count).map(|i| (2 * i + 1) * view.cells[axis] / (2 * count)))
+        });
+        let places = columns
+            .iter()
+            .flat_map(|&i| rows.iter().map(move |&j| (i, j)));
+        let arrows = places.map(|(i, j)| [(xs[i], ys[j]), self.columns[i][j].current.into()]);
+        [
+            view.map(format!("Density {caption}"), symbol, values(|s| s.density)),
+            (view.map(
+                "Current",
+                "|j|",
+                values(|s| s.current[0].hypot(s.current[1])),
+            ))
+            .arrows(columns.len(), arrows.collect()),
+        ]
+    }
+
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let [a, b] = match self.model {
+            Model::Dirac => ["upper", "lower"],
+            Model::KleinGordon => ["u", "du_dx"],
+        };
+        writeln!(
+            out,
+            "x,y,{a}_re,{a}_im,{b}_re,{b}_im,density,current_x,current_y"
+        )?;
+        self.points().try_for_each(|([x, y], sample)| {
+            let ([a, b], [along, across]) = (sample.components, sample.current);
+            super::write_row(
+                out,
+                &[x, y, a.re, a.im, b.re, b.im, sample.density, along, across],
+            )
+        })
+    }
+}
+
+/// φₙ′ = √(n/2) φₙ₋₁ − √((n+1)/2) φₙ₊₁.
+fn derivative(basis: &[f64], n: usize) -> f64 {
+    let ladder = |n: usize| (n as f64 / 2.0).sqrt();
+    ladder(n) * basis[n.saturating_sub(1)] - ladder(n + 1) * basis[n + 1]
+}

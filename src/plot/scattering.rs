@@ -1,0 +1,85 @@
+//! S at one energy, and its totals against the energy.
+
+use std::io::{self, Write};
+
+use crate::Direction::{Left, Right};
+use crate::picture::{Axis, Chart, HeatMap, Stroke};
+use crate::{Scattering, Solution};
+
+/// A logarithmic colour bar spans this many decades at most.
+const DECADES: i32 = 12;
+/// With fewer energies than this, each is marked.
+const FEW: usize = 40;
+
+/// |S|² laid out as the matrix is written, with its first row on top.
+pub fn probabilities(s: &Scattering, title: String, logarithmic: bool) -> HeatMap {
+    let (modes, end) = (s.modes(), s.modes().len() as f64 - 0.5);
+    let rows = modes.iter().rev();
+    let values: Vec<_> =
+        (rows.flat_map(|&m| modes.iter().map(move |&p| s[(m, p)].norm_sqr()))).collect();
+    let axis = |label| {
+        let names = modes.iter().map(|mode| mode.to_string().replace('-', "−"));
+        Axis::linear(label).named((0..).map(f64::from).zip(names))
+    };
+    let bar = match logarithmic {
+        true => {
+            let least = values.iter().copied().fold(0.1, f64::min);
+            Axis::log("|S|²").range(least.max(0.1f64.powi(DECADES)), 1.0)
+        }
+        false => Axis::linear("|S|²").range(0.0, 1.0),
+    };
+    HeatMap::new(title, [-0.5, end], [end, -0.5], modes.len(), values)
+        .axes(axis("arriving mode"), axis("leaving mode"))
+        .bar(bar)
+}
+
+/// The energy, the transmission to the left and to the right, and the reflection, by rising energy.
+/// Unitarity makes the reflection the same from either side.
+fn totals(solution: &Solution) -> Vec<[f64; 4]> {
+    let row = |s: &Scattering| {
+        let [left, right] = [Left, Right].map(|way| s.transmission(way));
+        [s.energy().to_f64(), left, right, s.reflection(Left)]
+    };
+    let mut rows: Vec<_> = solution.matrices().iter().map(row).collect();
+    rows.sort_by(|a, b| a[0].total_cmp(&b[0]));
+    rows
+}
+
+/// The totals against the energy, with each level's threshold E = ±√(2n) marked.
+pub fn transmission(solution: &Solution, title: String) -> Chart {
+    let rows = totals(solution);
+    let curve = |column: usize| rows.iter().map(move |row| (row[0], row[column]));
+    let stroke = if rows.len() < FEW {
+        Stroke::Joined
+    } else {
+        Stroke::Solid
+    };
+    // For Klein–Gordon the two transmissions are equal, and one would hide the other.
+    let coincide = rows.iter().all(|row| (row[1] - row[2]).abs() < 0.5);
+    let chart = Chart::new(
+        title,
+        Axis::linear("energy E"),
+        Axis::linear("Σ |S|², in channels"),
+    );
+    let chart = match coincide {
+        true => chart.series("transmitted, either way", stroke, curve(1)),
+        false => (chart.series("transmitted to the left", stroke, curve(1))).series(
+            "transmitted to the right",
+            stroke,
+            curve(2),
+        ),
+    };
+    let thresholds = (1..=solution.levels()).flat_map(|n| [(n, 1.0), (n, -1.0)]);
+    thresholds.fold(
+        chart.series("reflected", stroke, curve(3)),
+        |chart, (n, sign)| chart.vertical(sign * (2.0 * n as f64).sqrt(), format!("n={n}")),
+    )
+}
+
+pub fn write_transmission(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
+    writeln!(
+        out,
+        "energy,transmission_left,transmission_right,reflection"
+    )?;
+    (totals(solution).iter()).try_for_each(|row| super::write_row(out, row))
+}
