@@ -28,10 +28,17 @@ fn reduced_bessel(order: usize, square: &Ball) -> Ball {
     }
 }
 
-/// jₙ(z) for n ≤ `degree`, by the three-term recurrence in the direction that is stable at z.
+/// jₙ(z) for n ≤ `degree`. Since |jₙ′| ≤ ½, the radius of z need not pass through a recurrence.
 pub(crate) fn spherical_bessel(degree: usize, z: &Ball) -> Vec<Ball> {
     // Radii grow through a recurrence even where the values do not.
-    let z = z.rounded(z.bits() + 3 * degree as u32);
+    let midpoint = Ball::new(z.bits() + 3 * degree as u32, z.mid());
+    let widened = |value: Ball| value.widened(z.radius().shifted(-1));
+    let values = bessel_recurrence(degree, midpoint);
+    values.into_iter().map(widened).collect()
+}
+
+/// The three-term recurrence, in the direction that is stable at z.
+fn bessel_recurrence(degree: usize, z: Ball) -> Vec<Ball> {
     if z.magnitude() > Bound::count(degree + 1) {
         let ((sin, cos), recip) = (z.sin_cos(), z.recip());
         let mut values = vec![cos * &recip, sin * &recip];
@@ -182,4 +189,38 @@ pub(crate) fn born(
     (0..size * size)
         .map(|index| whole((index / size, index % size)).turned(3))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Float;
+
+    use super::*;
+    use crate::testing::cases;
+
+    /// The upward recurrence, with bits to spare for its instability.
+    fn exact_bessel(degree: usize, z: &Float) -> Vec<Float> {
+        let z = Float::with_val(4000, z);
+        let mut values = vec![z.clone().cos() / &z, z.clone().sin() / &z];
+        for n in 0..degree {
+            values.push(values[n + 1].clone() * (2 * n as u32 + 1) / &z - &values[n]);
+        }
+        values.split_off(1)
+    }
+
+    #[test]
+    fn bessel_functions_are_enclosed_tightly_at_small_and_large_arguments() {
+        for mut random in cases(200) {
+            let (degree, bits) = ([0, 1, 5, 40][random.size(0..=3)], random.int(24..=80));
+            let exact = Float::with_val(200, random.real()) << random.int(-20..=8);
+            let z = Ball::new(bits as u32, &exact);
+            for (ball, value) in spherical_bessel(degree, &z)
+                .iter()
+                .zip(exact_bessel(degree, &exact))
+            {
+                assert!(ball.holds(&value));
+                assert!(ball.radius() <= Bound::pow2((10 - bits).into()));
+            }
+        }
+    }
 }

@@ -82,7 +82,7 @@ impl Layout {
     /// from each level of merges.
     pub(crate) fn lost_bits(&self) -> f64 {
         let size_bits = Bound::new(self.size).log2() as f64;
-        14.0 + 3.0 * size_bits + 1.5 * self.growth + 3.0 * self.depth
+        10.0 + 3.0 * size_bits + 1.5 * self.growth + 3.0 * self.depth
     }
 
     /// The cost of one attempt at S or TR.

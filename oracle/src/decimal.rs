@@ -1,11 +1,13 @@
 //! From an enclosure to digits.
 //!
-//! The digits are those of the exact value rounded to nearest, so they do not depend on how the
-//! enclosure was found. No enclosure can tell a tie from its neighbours, so a value proven to be
-//! within 2⁻⁶³ units of a tie is rounded as the tie is, to even.
+//! The digits are those of the exact value rounded to nearest. No enclosure can tell a tie from its
+//! neighbours, so a value within 2⁻⁶⁴ units of a tie is rounded as the tie is, to even. The digits are
+//! then a function of the exact value alone, however it was enclosed.
 
 use std::fmt;
 
+use rayon::iter::Either;
+use rayon::prelude::*;
 use rug::float::Round;
 use rug::{Float, Integer};
 
@@ -53,7 +55,7 @@ pub(crate) struct Rounder {
 }
 
 impl Rounder {
-    /// A tie is declared when the radius is at most 2 to this power, in units of the last place.
+    /// Values within 2 to this power of a tie, in units of the last place, count as ties.
     pub(crate) const TIE: i64 = -64;
 
     pub(crate) fn new(decimals: u32) -> Self {
@@ -71,20 +73,22 @@ impl Rounder {
 
     /// The digits of all entries, or else the widest radius that left some undecided.
     pub(crate) fn round_all(&self, entries: &[ComplexBall]) -> Result<Vec<[Decimal; 2]>, Bound> {
-        let (mut rounded, mut widest) = (Vec::with_capacity(entries.len()), None);
-        for entry in entries {
-            match [&entry.re, &entry.im].map(|part| self.round(part)) {
-                [Ok(re), Ok(im)] => rounded.push([re, im]),
-                parts => {
-                    widest = parts
-                        .into_iter()
-                        .filter_map(Result::err)
-                        .chain(widest)
-                        .reduce(Bound::max)
-                }
-            }
-        }
-        widest.map_or(Ok(rounded), Err)
+        let round = |entry: &ComplexBall| match [&entry.re, &entry.im].map(|part| self.round(part))
+        {
+            [Ok(re), Ok(im)] => Either::Left([re, im]),
+            parts => Either::Right(
+                parts
+                    .into_iter()
+                    .filter_map(Result::err)
+                    .fold(Bound::ZERO, Bound::max),
+            ),
+        };
+        let (rounded, radii): (_, Vec<_>) =
+            entries.par_iter().with_min_len(64).partition_map(round);
+        radii
+            .into_iter()
+            .reduce(Bound::max)
+            .map_or(Ok(rounded), Err)
     }
 
     /// The digits if `value` decides them, or else its radius in units of the last place.
@@ -92,19 +96,77 @@ impl Rounder {
         let scaled = value * &self.scale;
         let (radius, mid) = (scaled.radius(), scaled.mid());
         let (below, _) = mid.to_integer_round(Round::Down).ok_or(Bound::INFINITE)?;
-        // The nearest tie is below + ½. Rounding towards zero keeps the sign of the distance from it.
-        let tie = Float::with_val(below.significant_bits() + 2, &below) + 0.5;
-        let (distance, _) = Float::with_val_round(53, mid - &tie, Round::Zero);
-        let rounds_up = if Bound::of(&distance) > radius {
-            distance > 0
-        } else if radius <= Bound::pow2(Self::TIE) {
-            below.is_odd()
-        } else {
+        let margin = Bound::pow2(Self::TIE).to_f64();
+        let boundary = Float::with_val(below.significant_bits() + 66, &below)
+            + 0.5
+            + if below.is_odd() { -margin } else { margin };
+        // Rounding towards zero keeps the sign of the distance, and makes its size a lower bound.
+        let (distance, _) = Float::with_val_round(53, mid - &boundary, Round::Zero);
+        if radius >= Bound::of(&distance).min(Bound::pow2(-2)) {
             return Err(radius);
-        };
+        }
         Ok(Decimal {
-            units: below + u8::from(rounds_up),
+            units: below + u8::from(distance > 0),
             decimals: self.decimals,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Rational;
+
+    use super::*;
+    use crate::testing::cases;
+
+    fn printed(value: &Rational, bits: u32, decimals: u32) -> Option<String> {
+        let rounded = Rounder::new(decimals).round(&Ball::new(bits, value));
+        rounded.ok().map(|decimal| decimal.to_string())
+    }
+
+    #[test]
+    fn decimals_print_in_full_and_zero_has_no_sign() {
+        for (value, decimals, text) in [
+            ((-21, 500), 4, "-0.0420"),
+            ((-1, 3000), 2, "0.00"),
+            ((2999, 3000), 2, "1.00"),
+            ((-1234, 10), 0, "-123"),
+        ] {
+            assert_eq!(printed(&value.into(), 53, decimals).unwrap(), text);
+        }
+    }
+
+    #[test]
+    fn ties_and_their_nearest_neighbours_go_to_even_at_any_precision_that_decides() {
+        let nudge = |bits: u32| Rational::from(1) >> bits;
+        for (tie, even, below, above) in [
+            ((3, 20), "0.2", "0.1", "0.2"),
+            ((-1, 20), "0.0", "-0.1", "0.0"),
+        ] {
+            let tie = Rational::from(tie);
+            assert_eq!(printed(&tie, 53, 1), None);
+            for bits in [80, 300] {
+                for value in [tie.clone(), &tie + nudge(70), &tie - nudge(70)] {
+                    assert_eq!(printed(&value, bits, 1).unwrap(), even);
+                }
+                assert_eq!(printed(&(&tie - nudge(60)), bits, 1).unwrap(), below);
+                assert_eq!(printed(&(&tie + nudge(60)), bits, 1).unwrap(), above);
+            }
+        }
+    }
+
+    #[test]
+    fn digits_are_given_only_if_every_member_has_them() {
+        let (rounder, mut decided) = (Rounder::new(2), 0);
+        for mut random in cases(2000) {
+            let (mid, radius) = (random.real(), random.real().abs() / 200.0);
+            if let Ok(decimal) = rounder.round(&Ball::new(53, mid).widened(Bound::new(radius))) {
+                for member in [mid - radius, mid + radius] {
+                    assert_eq!(*decimal.units(), (100.0 * member).round());
+                }
+                decided += 1;
+            }
+        }
+        assert!(decided > 700);
     }
 }

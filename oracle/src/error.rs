@@ -29,8 +29,8 @@ pub enum Error {
     },
     /// The digits could not be proven at the highest working precision.
     #[error(
-        "the digits are not proven at a working precision of {bits} bits: the energy is at, or \
-         extremely near, a bound state of the guide"
+        "the digits are not proven at a working precision of {bits} bits: the energy is probably \
+         at, or extremely near, a bound state of the guide"
     )]
     Unproven {
         /// The last working precision.

@@ -19,9 +19,15 @@ mod born;
 mod scatter;
 
 mod budget;
+mod job;
 mod solver;
 
 pub mod reconstruct;
+
+#[cfg(test)]
+mod containment;
+#[cfg(test)]
+mod testing;
 
 pub use decimal::Decimal;
 pub use error::Error;

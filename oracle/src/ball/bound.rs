@@ -78,12 +78,20 @@ impl Bound {
         self.is_finite() && !self.is_zero()
     }
 
-    /// Exactly `self`·2^`bits`.
-    pub(crate) fn shifted(mut self, bits: i64) -> Self {
-        if self.is_ordinary() {
-            self.exponent += bits;
+    /// `self`·2^`bits`: exact within the range of exponents, and rounded up outside it.
+    pub(crate) fn shifted(self, bits: i64) -> Self {
+        /// Repeated squaring must not wrap an exponent round.
+        const RANGE: i64 = 1 << 40;
+        if !self.is_ordinary() {
+            return self;
         }
-        self
+        match self.exponent + bits {
+            RANGE.. => Self::INFINITE,
+            exponent => Self {
+                exponent: exponent.max(-RANGE),
+                ..self
+            },
+        }
     }
 
     /// ⌊log₂ `self`⌋, clamped to ±2^30 so that zero and infinity are safe to calculate with.

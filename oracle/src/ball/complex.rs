@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Ball, Bound, by_value};
+use super::{Ball, by_value};
 
 /// The complex numbers whose parts lie in two real balls.
 #[derive(Clone, Debug)]
@@ -44,11 +44,6 @@ impl ComplexBall {
 
     pub(crate) fn recip(&self) -> Self {
         &self.conj() * &self.norm_sqr().recip()
-    }
-
-    /// A bound on the distance of every member from the midpoint.
-    pub(crate) fn radius(&self) -> Bound {
-        self.re.radius().hypot(self.im.radius())
     }
 }
 

@@ -3,6 +3,8 @@
 mod modes;
 mod overlaps;
 mod potential;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use modes::{Leads, Wave};
 pub(crate) use overlaps::{Overlaps, triangle};

@@ -1,7 +1,8 @@
-//! Dense fixed-point matrices, and the operations on them that are exact.
+//! Dense fixed-point matrices, and bounds on their norms.
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
 
@@ -19,61 +20,8 @@ pub(crate) struct Fixed {
     digits: Vec<i32>,
 }
 
-/// A block of a matrix, perhaps conjugated and then turned, and the place where it is to go.
-#[derive(Clone)]
-pub(crate) struct View<'a> {
-    source: &'a Fixed,
-    rows: Range<usize>,
-    cols: Range<usize>,
-    corner: (usize, usize),
-    conjugated: bool,
-    quarter_turns: usize,
-}
-
-impl View<'_> {
-    pub(crate) fn rows(self, rows: Range<usize>) -> Self {
-        Self { rows, ..self }
-    }
-
-    pub(crate) fn cols(self, cols: Range<usize>) -> Self {
-        Self { cols, ..self }
-    }
-
-    /// Puts the first entry at (`row`, `col`).
-    pub(crate) fn at(self, row: usize, col: usize) -> Self {
-        Self {
-            corner: (row, col),
-            ..self
-        }
-    }
-
-    pub(crate) fn conj(self) -> Self {
-        Self {
-            conjugated: true,
-            ..self
-        }
-    }
-
-    /// Multiplies by i^`quarter_turns`.
-    pub(crate) fn turned(self, quarter_turns: usize) -> Self {
-        Self {
-            quarter_turns,
-            ..self
-        }
-    }
-
-    pub(crate) fn negated(self) -> Self {
-        self.turned(2)
-    }
-
-    /// The block as a matrix of its own.
-    pub(crate) fn to_fixed(&self) -> Fixed {
-        Fixed::sum(self.rows.len(), self.cols.len(), std::slice::from_ref(self))
-    }
-}
-
 /// Brings every digit within ±B/2. The last one must have room for the carry.
-fn balance(number: &mut [i32]) {
+pub(super) fn balance(number: &mut [i32]) {
     let mut carry = 0;
     for digit in number {
         let value = *digit + carry;
@@ -129,31 +77,21 @@ impl Fixed {
         matrix.trimmed()
     }
 
-    /// The exact sum of a few placed blocks, zero elsewhere.
-    pub(crate) fn sum(rows: usize, cols: usize, views: &[View]) -> Self {
-        let views = || views.iter().filter(|view| view.source.limbs > 0);
-        let low = views().map(|view| view.source.low).min().unwrap_or(0);
-        let end = views().map(|view| view.source.end() + 1).max().unwrap_or(0);
-        let mut sum = Self::zeros(rows, cols, low..end);
-        for view in views() {
-            let offset = (view.source.low - low) as usize;
-            for part in 0..2 {
-                let turns = view.quarter_turns + part * if view.conjugated { 3 } else { 1 };
-                let sign = if turns % 4 < 2 { 1 } else { -1 };
-                for (i, row) in view.rows.clone().zip(view.corner.0..) {
-                    for (j, col) in view.cols.clone().zip(view.corner.1..) {
-                        let target = &mut sum.part_mut(row, col, turns % 2)[offset..];
-                        for (total, digit) in target.iter_mut().zip(view.source.part(i, j, part)) {
-                            *total += sign * digit;
-                        }
-                    }
-                }
-            }
-        }
-        if views().count() > 1 {
-            sum.digits.chunks_exact_mut(sum.limbs).for_each(balance);
-        }
-        sum.trimmed()
+    /// How many of `items` equal parts of the matrix are worth handing to a thread.
+    pub(super) fn items_per_task(&self, items: usize) -> usize {
+        const TASK_DIGITS: usize = 8192;
+        (TASK_DIGITS * items).div_ceil(self.digits.len().max(1))
+    }
+
+    /// Calls `fill` with the index and the digits of each row.
+    pub(super) fn fill_rows(&mut self, fill: impl Fn(usize, &mut [i32]) + Sync) {
+        let (length, task) = (
+            (2 * self.cols * self.limbs).max(1),
+            self.items_per_task(self.rows),
+        );
+        let rows = self.digits.par_chunks_mut(length).enumerate();
+        rows.with_min_len(task)
+            .for_each(|(row, digits)| fill(row, digits));
     }
 
     /// The same matrix without the leading limbs that are zero in every entry.
@@ -176,21 +114,6 @@ impl Fixed {
             self.digits.truncate(count * self.limbs);
         }
         self
-    }
-
-    pub(crate) fn view(&self) -> View<'_> {
-        View {
-            source: self,
-            rows: 0..self.rows,
-            cols: 0..self.cols,
-            corner: (0, 0),
-            conjugated: false,
-            quarter_turns: 0,
-        }
-    }
-
-    pub(crate) fn plus(&self, other: View) -> Self {
-        Self::sum(self.rows, self.cols, &[self.view(), other])
     }
 
     pub(crate) fn transposed(&self) -> Self {

@@ -1,12 +1,16 @@
 //! Approximate inverses by Gaussian elimination. Nothing here is trusted: `solve` checks the result.
 
+use rayon::prelude::*;
 use rug::Float;
 
 use super::{Fixed, LIMB_BITS, position_below};
 use crate::ball::Bound;
 
 /// The arithmetic that elimination needs, on a real type.
-trait Real: Clone {
+trait Real: Clone + Send + Sync {
+    /// The entries that are worth handing to a thread.
+    const TASK: usize;
+
     fn constant(&self, value: f64) -> Self;
     fn size(&self) -> Bound;
     fn over(&self, divisor: &Self) -> Self;
@@ -17,6 +21,8 @@ trait Real: Clone {
 }
 
 impl Real for f64 {
+    const TASK: usize = 16_384;
+
     fn constant(&self, value: f64) -> Self {
         value
     }
@@ -38,6 +44,8 @@ impl Real for f64 {
 }
 
 impl Real for Float {
+    const TASK: usize = 64;
+
     fn constant(&self, value: f64) -> Self {
         Float::with_val(self.prec(), value)
     }
@@ -124,13 +132,15 @@ fn invert<T: Real>(
         let (pivot, below) = rows[col..].split_first_mut()?;
         normalise(pivot, col);
         below
-            .iter_mut()
+            .par_iter_mut()
+            .with_min_len(T::TASK / size)
             .for_each(|row| eliminate(row, pivot, col, col + 1));
     }
     for col in (0..size).rev() {
         let (pivot, above) = rows[..=col].split_last_mut()?;
         above
-            .iter_mut()
+            .par_iter_mut()
+            .with_min_len(T::TASK / size)
             .for_each(|row| eliminate(row, pivot, col, size));
     }
     let largest = rows

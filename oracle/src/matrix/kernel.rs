@@ -2,100 +2,145 @@
 //!
 //! Every value here is an integer below 2⁵³, so the choice cannot change a result.
 
+use std::array::from_fn;
+
 use pulp::{Arch, Simd, WithSimd};
 
 use super::operator::Block;
 use super::panel::Lanes;
 use super::{BASE, PANEL_WIDTH};
 
-/// Adding and subtracting this rounds a number below 2⁵¹ to an integer.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Runs a loop on the best vector unit of this CPU.
+pub(super) fn run<Loop: WithSimd>(task: Loop) -> Loop::Output {
+    Arch::new().dispatch(task)
+}
 
-/// Runs a loop that the compiler vectorises by itself.
-macro_rules! vectorised {
-    ($body:block) => {
-        Arch::new().dispatch(
-            #[inline(always)]
-            || $body,
-        )
-    };
+impl Lanes {
+    #[inline(always)]
+    fn vectors<S: Simd>(&self) -> &[S::f64s] {
+        S::as_simd_f64s(&self.0).0
+    }
+
+    #[inline(always)]
+    fn vectors_mut<S: Simd>(&mut self) -> &mut [S::f64s] {
+        S::as_mut_simd_f64s(&mut self.0).0
+    }
+}
+
+/// Splits `value` into a quotient, nearly the nearest one, and the exact remainder.
+#[inline(always)]
+fn split<S: Simd>(simd: S, value: S::f64s, divisor: f64) -> (S::f64s, S::f64s) {
+    // Adding and subtracting this rounds a number below 2⁵¹ to an integer. A fused operation would
+    // round differently, on some CPUs only.
+    let rounder = simd.splat_f64s((3u64 << 51) as f64);
+    let ratio = simd.mul_f64s(value, simd.splat_f64s(1.0 / divisor));
+    let quotient = simd.sub_f64s(simd.add_f64s(ratio, rounder), rounder);
+    (
+        quotient,
+        simd.mul_add_e_f64s(quotient, simd.splat_f64s(-divisor), value),
+    )
 }
 
 /// The largest modulus among the digits.
-pub(super) fn largest(digits: &[Lanes]) -> f64 {
-    vectorised!({
-        // Non-negative floats are ordered as their bits are, and integer maxima vectorise.
-        let mut largest = [0; 2 * PANEL_WIDTH];
-        for lanes in digits {
-            for (largest, digit) in largest.iter_mut().zip(&lanes.0) {
-                *largest = digit.abs().to_bits().max(*largest);
+pub(super) struct Largest<'a>(pub(super) &'a [Lanes]);
+
+impl WithSimd for Largest<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let mut largest = Lanes::default();
+        for lanes in self.0 {
+            for (largest, &digit) in largest
+                .vectors_mut::<S>()
+                .iter_mut()
+                .zip(lanes.vectors::<S>())
+            {
+                *largest = simd.max_f64s(*largest, simd.abs_f64s(digit));
             }
         }
-        f64::from_bits(largest.into_iter().fold(0, u64::max))
-    })
+        largest.0.into_iter().fold(0.0, f64::max)
+    }
 }
 
-pub(super) fn add(sum: &mut [Lanes], terms: &[Lanes]) {
-    vectorised!({
-        for (sum, term) in sum.iter_mut().zip(terms) {
-            for (sum, term) in sum.0.iter_mut().zip(&term.0) {
-                *sum += term;
+/// Adds the second digits to the first.
+pub(super) struct Add<'a>(pub(super) &'a mut [Lanes], pub(super) &'a [Lanes]);
+
+impl WithSimd for Add<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (sum, term) in self.0.iter_mut().zip(self.1) {
+            for (sum, &term) in sum.vectors_mut::<S>().iter_mut().zip(term.vectors::<S>()) {
+                *sum = simd.add_f64s(*sum, term);
             }
         }
-    });
+    }
 }
 
 /// Brings all limbs but the highest within ±B/2.
-pub(super) fn carry(digits: &mut [Lanes], rows: usize) {
-    vectorised!({
-        for index in rows..digits.len() {
-            let (mut low, mut high) = (digits[index - rows], digits[index]);
-            for (low, high) in low.0.iter_mut().zip(&mut high.0) {
-                let carry = (*low * (1.0 / BASE) + ROUNDER) - ROUNDER;
-                *low -= carry * BASE;
-                *high += carry;
-            }
-            (digits[index - rows], digits[index]) = (low, high);
-        }
-    });
+pub(super) struct Carry<'a> {
+    pub(super) digits: &'a mut [Lanes],
+    pub(super) rows: usize,
 }
 
-/// Long division of balanced digits. The quotient is within 0.51 of a unit of the lowest limb.
-pub(super) fn divide(digits: &mut [Lanes], rows: usize, divisor: f64) {
-    vectorised!({
-        let reciprocal = 1.0 / divisor;
-        for index in (0..digits.len()).rev() {
-            let (mut quotient, mut remainder) = (Lanes::default(), digits[index]);
-            for (quotient, remainder) in quotient.0.iter_mut().zip(&mut remainder.0) {
-                // Any integer near the quotient will do, since the remainder is exact.
-                *quotient = (*remainder * reciprocal + ROUNDER) - ROUNDER;
-                *remainder -= *quotient * divisor;
-            }
-            digits[index] = quotient;
-            if index >= rows {
-                for (low, remainder) in digits[index - rows].0.iter_mut().zip(&remainder.0) {
-                    *low += remainder * BASE;
+impl WithSimd for Carry<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for end in (self.rows..self.digits.len()).step_by(self.rows.max(1)) {
+            let (low, high) = self.digits[end - self.rows..].split_at_mut(self.rows);
+            for (low, high) in low.iter_mut().zip(high) {
+                for (low, high) in low
+                    .vectors_mut::<S>()
+                    .iter_mut()
+                    .zip(high.vectors_mut::<S>())
+                {
+                    let carry;
+                    (carry, *low) = split(simd, *low, BASE);
+                    *high = simd.add_f64s(*high, carry);
                 }
             }
         }
-    });
+    }
 }
 
-/// Adds the limbs of `block` from position `first` up, times one limb of a panel, to `target`.
-pub(super) fn multiply(block: &Block, first: i32, factor: &[Lanes], target: &mut [Lanes]) {
-    Arch::new().dispatch(Product {
-        block,
-        first: (first - block.positions.start) as usize,
-        factor,
-        target,
-    });
+/// Long division of balanced digits. The quotient is within 0.51 of a unit of the lowest limb.
+pub(super) struct Divide<'a> {
+    pub(super) digits: &'a mut [Lanes],
+    pub(super) rows: usize,
+    pub(super) divisor: f64,
 }
 
-struct Product<'a> {
-    block: &'a Block,
-    first: usize,
-    factor: &'a [Lanes],
-    target: &'a mut [Lanes],
+impl WithSimd for Divide<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (base, mut remainders) = (simd.splat_f64s(BASE), vec![Lanes::default(); self.rows]);
+        for limb in self.digits.rchunks_exact_mut(self.rows) {
+            for (digit, remainder) in limb.iter_mut().zip(&mut remainders) {
+                for (digit, remainder) in digit
+                    .vectors_mut::<S>()
+                    .iter_mut()
+                    .zip(remainder.vectors_mut::<S>())
+                {
+                    let dividend = simd.mul_add_e_f64s(*remainder, base, *digit);
+                    (*digit, *remainder) = split(simd, dividend, self.divisor);
+                }
+            }
+        }
+    }
+}
+
+/// Adds the limbs of `block` from the `first` one up, times one limb of a panel, to `target`.
+pub(super) struct Product<'a> {
+    pub(super) block: &'a Block,
+    pub(super) first: usize,
+    pub(super) factor: &'a [Lanes],
+    pub(super) target: &'a mut [Lanes],
 }
 
 impl WithSimd for Product<'_> {
@@ -103,64 +148,65 @@ impl WithSimd for Product<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        // Six limbs keep twelve sums in registers, which fits the sixteen of AVX2.
+        // Twelve sums hide the latency of the multiplier, and fit the sixteen registers of AVX2.
         let mut left = self.block.positions.len() - self.first;
         while left > 0 {
             left -= match left.div_ceil(left.div_ceil(6)) {
-                1 => self.advance::<S, 1>(simd),
-                2 => self.advance::<S, 2>(simd),
-                3 => self.advance::<S, 3>(simd),
-                4 => self.advance::<S, 4>(simd),
-                5 => self.advance::<S, 5>(simd),
-                _ => self.advance::<S, 6>(simd),
+                1 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 1, 2>(simd),
+                2 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 2, 2>(simd),
+                3 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 3, 2>(simd),
+                1 => self.advance::<S, 1, 1>(simd),
+                2 => self.advance::<S, 2, 1>(simd),
+                3 => self.advance::<S, 3, 1>(simd),
+                4 => self.advance::<S, 4, 1>(simd),
+                5 => self.advance::<S, 5, 1>(simd),
+                _ => self.advance::<S, 6, 1>(simd),
             };
         }
     }
 }
 
 impl Product<'_> {
-    /// Multiplies by the next `LIMBS` limbs of the block, and moves past them.
+    /// Multiplies by the next `LIMBS` limbs of the block, and moves past them. It takes `WIDTH`
+    /// vectors of real parts at a time, with their imaginary parts.
     #[inline(always)]
-    fn advance<S: Simd, const LIMBS: usize>(&mut self, simd: S) -> usize {
-        let Block {
-            starts,
-            columns,
-            digits,
-            imaginary,
-            ..
-        } = self.block;
-        let (rows, stride, vectors) = (
-            starts.len() - 1,
-            self.block.positions.len(),
+    fn advance<S: Simd, const LIMBS: usize, const WIDTH: usize>(&mut self, simd: S) -> usize {
+        let (block, factor) = (self.block, self.factor);
+        let (rows, count, half) = (
+            block.starts.len() - 1,
+            block.columns.len(),
             PANEL_WIDTH / S::F64_LANES,
         );
         let (target, rest) = std::mem::take(&mut self.target).split_at_mut(LIMBS * rows);
-        for (row, span) in starts
-            .windows(2)
-            .enumerate()
-            .filter(|(_, span)| span[0] < span[1])
-        {
-            for re in 0..vectors {
-                let im = re + vectors;
-                let mut sums = [[simd.splat_f64s(0.0); 2]; LIMBS];
-                let mut offset = span[0] * stride + self.first;
-                for &col in &columns[span[0]..span[1]] {
-                    let factor = S::as_simd_f64s(&self.factor[usize::from(col)].0).0;
-                    for (sum, &digit) in sums.iter_mut().zip(&digits[offset..offset + LIMBS]) {
-                        let digit = simd.splat_f64s(digit);
-                        sum[0] = simd.mul_add_e_f64s(digit, factor[re], sum[0]);
-                        sum[1] = simd.mul_add_e_f64s(digit, factor[im], sum[1]);
+        let (columns, digits) = (&block.columns[..], &block.digits[self.first * count..]);
+        let digits: [&[f64]; LIMBS] = from_fn(|limb| &digits[limb * count..][..count]);
+        for (row, span) in block.starts.windows(2).enumerate() {
+            let entries = span[0]..span[1].min(count);
+            if entries.is_empty() {
+                continue;
+            }
+            for group in 0..half / WIDTH {
+                let mut sums = [[[simd.splat_f64s(0.0); 2]; WIDTH]; LIMBS];
+                for entry in entries.clone() {
+                    let factor = factor[usize::from(columns[entry])].vectors::<S>();
+                    for (sums, digits) in sums.iter_mut().zip(digits) {
+                        let digit = simd.splat_f64s(digits[entry]);
+                        for (index, [re, im]) in (group * WIDTH..).zip(sums) {
+                            *re = simd.mul_add_e_f64s(digit, factor[index], *re);
+                            *im = simd.mul_add_e_f64s(digit, factor[index + half], *im);
+                        }
                     }
-                    offset += stride;
                 }
-                for (limb, sum) in sums.into_iter().enumerate() {
-                    let total = S::as_mut_simd_f64s(&mut target[limb * rows + row].0).0;
-                    if *imaginary {
-                        total[re] = simd.sub_f64s(total[re], sum[1]);
-                        total[im] = simd.add_f64s(total[im], sum[0]);
-                    } else {
-                        total[re] = simd.add_f64s(total[re], sum[0]);
-                        total[im] = simd.add_f64s(total[im], sum[1]);
+                for (limb, sums) in sums.iter().enumerate() {
+                    let total = target[limb * rows + row].vectors_mut::<S>();
+                    for (index, &[re, im]) in (group * WIDTH..).zip(sums) {
+                        if block.imaginary {
+                            total[index] = simd.sub_f64s(total[index], im);
+                            total[index + half] = simd.add_f64s(total[index + half], re);
+                        } else {
+                            total[index] = simd.add_f64s(total[index], re);
+                            total[index + half] = simd.add_f64s(total[index + half], im);
+                        }
                     }
                 }
             }

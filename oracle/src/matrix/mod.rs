@@ -6,6 +6,7 @@
 //! fused or not. The only errors are limbs dropped below a chosen position, the *floor*, and each
 //! operation bounds those.
 
+mod accumulator;
 mod enclosure;
 mod fixed;
 mod inverse;
@@ -14,12 +15,14 @@ mod operator;
 mod panel;
 mod solve;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
+mod view;
 
+pub(crate) use accumulator::Accumulator;
 pub(crate) use enclosure::Enclosure;
 pub(crate) use fixed::Fixed;
 pub(crate) use operator::Operator;
-pub(crate) use panel::{Accumulator, PANEL_WIDTH, Panel};
+pub(crate) use panel::{PANEL_WIDTH, Panel};
 pub(crate) use solve::{Singular, solve};
 
 use crate::ball::Bound;

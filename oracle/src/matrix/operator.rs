@@ -3,12 +3,13 @@
 //! Pauli blocks, parity, realness and the decay of overlaps all show as zero entries or zero
 //! leading limbs, so this one format profits from each of them.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::panel::EXACT_PRODUCTS;
-use super::{Accumulator, Enclosure, Fixed, PANEL_WIDTH, Panel, frobenius};
+use super::accumulator::EXACT_PRODUCTS;
+use super::{Accumulator, Enclosure, Fixed, Panel, frobenius};
 use crate::ball::Bound;
 
 /// The most columns in a block, so that the sum along a row is exact.
@@ -27,13 +28,17 @@ pub(super) struct Block {
     /// Row `i` has the entries `starts[i]..starts[i + 1]`.
     pub(super) starts: Vec<usize>,
     pub(super) columns: Vec<u16>,
-    /// By entry, then by rising position.
+    /// By rising position, then by entry.
     pub(super) digits: Vec<f64>,
     pub(super) widest_row: usize,
 }
 
+fn column(index: usize) -> u16 {
+    u16::try_from(index).expect("the limit on levels keeps matrices smaller")
+}
+
 /// The blocks for one part of the columns `cols`.
-fn blocks(matrix: &Fixed, part: usize, cols: Range<usize>) -> impl Iterator<Item = Block> + use<> {
+fn blocks(matrix: &Fixed, part: usize, cols: Range<usize>) -> Vec<Block> {
     let mut by_top: Vec<Option<Block>> = (0..matrix.limbs).map(|_| None).collect();
     for row in 0..matrix.rows() {
         for col in cols.clone() {
@@ -49,12 +54,7 @@ fn blocks(matrix: &Fixed, part: usize, cols: Range<usize>) -> impl Iterator<Item
                 digits: Vec::new(),
                 widest_row: 0,
             });
-            block
-                .columns
-                .push(u16::try_from(col).expect("the limit on levels keeps matrices smaller"));
-            block
-                .digits
-                .extend(number[..=top].iter().map(|&digit| f64::from(digit)));
+            block.columns.push(column(col));
         }
         for block in by_top.iter_mut().flatten() {
             block.widest_row = block
@@ -63,7 +63,20 @@ fn blocks(matrix: &Fixed, part: usize, cols: Range<usize>) -> impl Iterator<Item
             block.starts.push(block.columns.len());
         }
     }
-    by_top.into_iter().flatten()
+    let mut blocks: Vec<Block> = by_top.into_iter().flatten().collect();
+    for block in &mut blocks {
+        let (count, limbs) = (block.columns.len(), block.positions.len());
+        block.digits = vec![0.0; count * limbs];
+        for (row, span) in block.starts.windows(2).enumerate() {
+            for entry in span[0]..span[1] {
+                let number = matrix.part(row, block.columns[entry].into(), part);
+                for (limb, &digit) in number[..limbs].iter().enumerate() {
+                    block.digits[limb * count + entry] = digit.into();
+                }
+            }
+        }
+    }
+    blocks
 }
 
 impl Operator {
@@ -71,25 +84,39 @@ impl Operator {
         let strips = (0..matrix.cols())
             .step_by(BLOCK_WIDTH)
             .map(|first| first..matrix.cols().min(first + BLOCK_WIDTH));
-        let blocks =
-            strips.flat_map(|cols| (0..2).flat_map(move |part| blocks(matrix, part, cols.clone())));
+        let parts: Vec<_> = strips
+            .flat_map(|cols| [(0, cols.clone()), (1, cols)])
+            .collect();
+        let parts = parts.into_par_iter().with_min_len(matrix.items_per_task(2));
+        let blocks = parts.flat_map_iter(|(part, cols)| blocks(matrix, part, cols));
         Self {
             rows: matrix.rows(),
             blocks: blocks.collect(),
         }
     }
 
+    /// The identity times the real part of a 1 × 1 matrix.
+    pub(crate) fn real_scalar(size: usize, value: &Fixed) -> Self {
+        let repeated = |block: Block| Block {
+            starts: (0..=size).collect(),
+            columns: (0..size).map(column).collect(),
+            digits: block
+                .digits
+                .iter()
+                .flat_map(|&digit| repeat_n(digit, size))
+                .collect(),
+            ..block
+        };
+        Self {
+            rows: size,
+            blocks: blocks(value, 0, 0..1).into_iter().map(repeated).collect(),
+        }
+    }
+
     /// Encloses `self`·`factor`, with no limb below `floor`.
     pub(crate) fn times(&self, factor: &Fixed, floor: i32) -> Enclosure {
-        let product = |index| {
-            let mut sum = Accumulator::new(self.rows, floor);
-            sum.add_product(self, &Panel::new(factor, index * PANEL_WIDTH));
-            sum.finish(1)
-        };
-        let (panels, errors): (Vec<_>, Vec<_>) = (0..factor.cols().div_ceil(PANEL_WIDTH))
-            .into_par_iter()
-            .map(product)
-            .unzip();
+        let product = |panel| Accumulator::of(self.rows, floor, &[(self, &panel)], false).finish(1);
+        let (panels, errors): (Vec<_>, Vec<_>) = Panel::split(factor).map(product).unzip();
         Enclosure {
             mid: Panel::join(&panels, self.rows, factor.cols()),
             radius: frobenius(

@@ -3,7 +3,11 @@
 //! If ‖I − AR‖ ≤ θ < 1 then A is invertible and ‖A⁻¹‖ ≤ ‖R‖/(1 − θ). A candidate X is then within
 //! ‖A⁻¹‖·‖B − AX‖ of the solution of AX = B, however it was found.
 
-use super::{Enclosure, Fixed, Operator, inverse, position_below};
+use rayon::prelude::*;
+
+use super::{
+    Accumulator, Enclosure, Fixed, Operator, PANEL_WIDTH, Panel, frobenius, inverse, position_below,
+};
 use crate::ball::Bound;
 
 /// At this precision the matrix cannot be told from a singular one.
@@ -32,25 +36,77 @@ impl Solution {
 /// Bits kept beyond those a step needs, since a product's error bound is some 2¹⁴ units of its floor.
 const SLACK: i64 = 14;
 
-/// An approximate inverse R of a midpoint, and a bound on ‖I − AR‖ for that midpoint.
-fn precondition(
-    matrix: &Fixed,
-    operator: &Operator,
+/// A midpoint A and an approximate inverse R, ready to refine solutions with.
+struct Refiner {
+    /// −A.
+    negated: Operator,
+    inverse: Operator,
+    /// A bound on ‖I − AR‖.
+    defect: Bound,
+    /// How many bits below a residual a step needs to reach.
+    gain: i64,
     floor: i32,
-) -> Result<(Fixed, Bound), Singular> {
-    let checked = |inverse: Fixed, floor| {
-        let product = operator.times(&inverse, floor);
-        let defect = product
-            .mid
-            .plus(Fixed::identity(matrix.rows()).view().negated())
-            .norm();
-        (inverse, defect + product.radius)
-    };
-    let rough = inverse::rough(matrix).map(|inverse| checked(inverse, -3));
-    rough
-        .filter(|(_, defect)| *defect < Bound::pow2(-6))
-        .or_else(|| inverse::precise(matrix).map(|inverse| checked(inverse, floor - 1)))
-        .ok_or(Singular)
+}
+
+impl Refiner {
+    /// Also returns a bound on ‖R‖.
+    fn new(matrix: &Fixed, floor: i32) -> Result<(Self, Bound), Singular> {
+        let (negated, rough) = rayon::join(
+            || Operator::new(&matrix.view().negated().to_fixed()),
+            || inverse::rough(matrix),
+        );
+        let checked = |inverse: Fixed, floor| {
+            let product = negated.times(&inverse, floor);
+            let defect = product
+                .mid
+                .plus(Fixed::identity(matrix.rows()).view())
+                .norm();
+            (inverse, defect + product.radius)
+        };
+        let (inverse, defect) = rough
+            .map(|inverse| checked(inverse, -3))
+            .filter(|(_, defect)| *defect < Bound::pow2(-10))
+            .or_else(|| inverse::precise(matrix).map(|inverse| checked(inverse, floor - 1)))
+            .ok_or(Singular)?;
+        // A step shrinks the residual by the defect, so its lower limbs would be wasted.
+        let gain = matrix.norm().log2() - defect.log2() + SLACK;
+        Ok((
+            Self {
+                negated,
+                inverse: Operator::new(&inverse),
+                defect,
+                gain,
+                floor,
+            },
+            inverse.norm(),
+        ))
+    }
+
+    /// A candidate X for one panel of B, and a bound on ‖B − AX‖.
+    fn refine(&self, mut residual: Panel) -> (Panel, Bound) {
+        let rows = residual.rows;
+        let product = |operator, panel: &Panel, floor| {
+            Accumulator::of(rows, floor, &[(operator, panel)], false)
+        };
+        let mut value = Accumulator::new(rows, self.floor);
+        let (mut size, mut rounding) = (residual.norm(), Bound::ZERO);
+        while size > rounding {
+            let step_floor = position_below(size.log2() - self.gain).max(self.floor);
+            let (step, _) = product(&self.inverse, &residual, step_floor).finish(1);
+            value.add(&step);
+            let mut rest = product(&self.negated, &step, self.floor);
+            rest.add(&residual);
+            let error;
+            (residual, error) = rest.finish(1);
+            rounding += frobenius(error, rows, PANEL_WIDTH);
+            let previous = std::mem::replace(&mut size, residual.norm());
+            if size.shifted(1) > previous || previous * self.defect < rounding {
+                break;
+            }
+        }
+        // No step has a limb below the floor, so their sum is exact.
+        (value.finish(1).0, size + rounding)
+    }
 }
 
 /// Solves `matrix`·X = `right` down to `floor`.
@@ -59,43 +115,27 @@ pub(crate) fn solve(
     right: &Enclosure,
     floor: i32,
 ) -> Result<Solution, Singular> {
-    let mut value = Fixed::sum(right.mid.rows(), right.mid.cols(), &[]);
-    if value.rows() == 0 {
+    let (rows, cols) = (right.mid.rows(), right.mid.cols());
+    if rows == 0 {
         return Ok(Solution {
-            value,
+            value: right.mid.clone(),
             residual: Bound::ZERO,
             inverse_norm: Bound::ZERO,
         });
     }
-    let operator = Operator::new(&matrix.mid);
-    let (inverse, defect) = precondition(&matrix.mid, &operator, floor)?;
-    let inverse_norm = inverse.norm() * (defect + matrix.radius * inverse.norm()).geometric();
+    let (refiner, norm) = Refiner::new(&matrix.mid, floor.min(right.mid.low))?;
+    let inverse_norm = norm * (refiner.defect + matrix.radius * norm).geometric();
     if !inverse_norm.is_finite() {
         return Err(Singular);
     }
-
-    // A step shrinks the residual by the defect, so its lower limbs would be wasted.
-    let gain = matrix.mid.norm().log2() - defect.log2() + SLACK;
-    let inverse = Operator::new(&inverse);
-    let mut residual = Enclosure {
-        mid: right.mid.clone(),
-        radius: Bound::ZERO,
-    };
-    let mut size = residual.mid.norm();
-    while size > residual.radius {
-        let step_floor = position_below(size.log2() - gain).max(floor);
-        let step = inverse.times(&residual.mid, step_floor).mid;
-        residual = residual.minus(&operator.times(&step, floor));
-        value = value.plus(step.view());
-        let previous = std::mem::replace(&mut size, residual.mid.norm());
-        if size.shifted(1) > previous || previous * defect < residual.radius {
-            break;
-        }
-    }
-    let residual = residual.norm() + right.radius + matrix.radius * value.norm();
+    let (panels, residuals): (Vec<_>, Vec<_>) = Panel::split(&right.mid)
+        .map(|panel| refiner.refine(panel))
+        .unzip();
+    let value = Panel::join(&panels, rows, cols);
+    let residual = residuals.into_iter().fold(Bound::ZERO, Bound::hypot);
     Ok(Solution {
+        residual: residual + right.radius + matrix.radius * value.norm(),
         value,
-        residual,
         inverse_norm,
     })
 }

@@ -4,6 +4,8 @@
 //! the guide and their parts that leave it satisfy (leaving) = Σ·(entering), a square linear system
 //! for the amplitudes of the leaving modes.
 
+use rayon::prelude::*;
+
 use super::Attempt;
 use crate::ball::{Ball, ComplexBall};
 use crate::guide::{Wave, triangle};
@@ -117,6 +119,7 @@ impl Attempt<'_> {
             modes.len(),
         );
         Ok((0..size * size)
+            .into_par_iter()
             .map(|index| -negated.entry(index / size, index % size, self.effort.scalar_bits))
             .collect())
     }
@@ -150,16 +153,15 @@ impl Attempt<'_> {
         let arriving: Vec<_> = open()
             .map(|(_, wave)| &phase(wave, !wave.mode.rightward) * &wave.flux.sqrt().recip())
             .collect();
-        let mut entries = Vec::new();
-        for (row, wave) in open() {
+        let row = |&(row, wave): &(usize, &Wave)| {
             let leaving = -(&phase(wave, wave.mode.rightward).conj() * &wave.flux.sqrt());
-            entries.extend(
-                arriving
-                    .iter()
-                    .enumerate()
-                    .map(|(col, arriving)| negated.entry(row, col, bits) * (&leaving * arriving)),
-            );
-        }
-        Ok(entries)
+            let entry = |col| negated.entry(row, col, bits) * (&leaving * &arriving[col]);
+            (0..arriving.len()).map(entry).collect::<Vec<_>>()
+        };
+        Ok(open()
+            .collect::<Vec<_>>()
+            .par_iter()
+            .flat_map_iter(row)
+            .collect())
     }
 }

@@ -7,6 +7,7 @@
 
 mod basis;
 mod gap;
+mod generator;
 mod leads;
 mod merge;
 mod series;

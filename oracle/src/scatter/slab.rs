@@ -6,16 +6,14 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
 use rug::Rational;
 
 use super::Attempt;
 use super::basis::Rates;
-use super::series::Generator;
-use crate::Model;
-use crate::ball::{Ball, Bound, ComplexBall};
-use crate::guide::{Component, triangle};
-use crate::matrix::{Enclosure, Fixed, LIMB_BITS, Operator, Singular, solve, weight};
+use crate::ball::{Ball, Bound};
+use crate::guide::Component;
+use crate::matrix::{Enclosure, Fixed, LIMB_BITS, Singular, solve};
+use crate::{Model, Profile};
 
 /// Solutions may grow by e to this power from the centre of a slab to an end. The square of that is
 /// the condition number of a system that is preconditioned in `f64`.
@@ -29,12 +27,23 @@ pub(crate) fn slab_count(rates: Rates, length: Bound, bits: u32) -> Bound {
         * length
 }
 
+/// What a term is, but for its dependence on x.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Shape {
+    pub(super) pauli: usize,
+    /// An index into the profiles of the potential.
+    pub(super) profile: usize,
+}
+
 pub(super) struct Slab<'a> {
-    attempt: &'a Attempt<'a>,
-    half_width: Rational,
-    /// The coefficients of h·p(t)/κ, for each Pauli index and profile.
-    polynomials: BTreeMap<(usize, usize), Vec<Ball>>,
-    growth: Bound,
+    pub(super) attempt: &'a Attempt<'a>,
+    pub(super) half_width: Rational,
+    /// The coefficients of h·p(t)/κ.
+    pub(super) polynomials: BTreeMap<Shape, Vec<Ball>>,
+    /// A bound on the Hermitian part of hM.
+    pub(super) growth: Bound,
+    /// Whether the generator is kept factored.
+    pub(super) factors: bool,
 }
 
 impl Attempt<'_> {
@@ -64,7 +73,10 @@ impl<'a> Slab<'a> {
                 .potential
                 .local_polynomial(component, &centre, &half_width, bits);
             let sum = polynomials
-                .entry((component.pauli, component.profile))
+                .entry(Shape {
+                    pauli: component.pauli,
+                    profile: component.profile,
+                })
                 .or_default();
             sum.resize(sum.len().max(local.len()), Ball::zero(bits));
             sum.iter_mut()
@@ -72,19 +84,52 @@ impl<'a> Slab<'a> {
                 .for_each(|(sum, value)| sum.add_product(&scale, value));
         }
         let growth = attempt.rates(components).growth * Ball::new(53, &half_width).magnitude();
-        Self {
+        let mut slab = Self {
             attempt,
             half_width,
             polynomials,
             growth,
+            factors: false,
+        };
+        // The higher powers are small, and so cheaper than the lowest.
+        let powers = 0.3 + 0.7 * slab.potential_norms().len() as f64;
+        let [expanded, factored] = [false, true]
+            .map(|factors| slab.prices(factors))
+            .map(|[term, power]| term + power * powers);
+        slab.factors = factored < expanded;
+        slab
+    }
+
+    /// The work for each term of the series, and further for each power of t in the generator, in
+    /// entries of a row. A pass over a row costs as much as two entries.
+    fn prices(&self, factors: bool) -> [f64; 2] {
+        let Attempt {
+            basis, potential, ..
+        } = self.attempt;
+        let width = (basis.leads.levels + 1) as f64;
+        let (mut fills, mut shapes) = ([0.0; 2], 0.0);
+        for (shape, _) in self
+            .polynomials
+            .iter()
+            .filter(|(_, polynomial)| polynomial.len() > 1)
+        {
+            let is_diagonal = potential.profiles[shape.profile] == Profile::Constant;
+            fills[usize::from(matches!(shape.pauli, 1 | 2))] +=
+                if is_diagonal { 1.0 } else { width / 2.0 };
+            shapes += 1.0;
+        }
+        if factors {
+            [fills[0] + fills[1] + 4.0 * shapes + 4.0, 2.5 * shapes]
+        } else {
+            [0.0, fills[0].min(width) + fills[1].min(width) + 2.0]
         }
     }
 
     /// Bounds on the potential's share of each coefficient of hM.
-    fn potential_norms(&self) -> Vec<Bound> {
+    pub(super) fn potential_norms(&self) -> Vec<Bound> {
         let mut norms = vec![Bound::ZERO];
-        for (&(_, profile), polynomial) in &self.polynomials {
-            let height = self.attempt.potential.profiles[profile].height();
+        for (shape, polynomial) in &self.polynomials {
+            let height = self.attempt.potential.profiles[shape.profile].height();
             norms.resize(norms.len().max(polynomial.len()), Bound::ZERO);
             norms
                 .iter_mut()
@@ -97,8 +142,9 @@ impl<'a> Slab<'a> {
     /// An estimate of the limb products that the slab takes, from a scalar majorant of its series.
     /// It is infinite for a slab that is far too long.
     pub(super) fn cost(&self) -> f64 {
-        /// The linear solve and the merge, in full-length products by one coefficient.
-        const OVERHEAD: f64 = 60.0;
+        let [term_price, power_price] = self.prices(self.factors);
+        // The linear solve and the merge.
+        let overhead = 80.0 * (self.attempt.basis.leads.levels + 6) as f64;
         let bits = i64::from(self.attempt.effort.bits);
         let pairs = |size: Bound| {
             let limbs = (size.log2() + bits).max(0) as f64 / f64::from(LIMB_BITS);
@@ -111,7 +157,7 @@ impl<'a> Slab<'a> {
         let mut norms = self.potential_norms();
         norms[0] +=
             self.attempt.basis.free_rates().norm * Ball::new(53, &self.half_width).magnitude();
-        let (mut terms, mut cost) = (vec![Bound::ONE], OVERHEAD * pairs(Bound::ONE));
+        let (mut terms, mut cost) = (vec![Bound::ONE], overhead * pairs(Bound::ONE));
         loop {
             let products = || {
                 norms
@@ -126,125 +172,8 @@ impl<'a> Slab<'a> {
             if step == 0.0 && terms.len() >= norms.len() {
                 return cost;
             }
-            cost += step;
+            cost += power_price * step + term_price * pairs(next);
             terms.push(next / terms.len());
-        }
-    }
-
-    /// The empty guide's share of hM.
-    fn free_part(&self) -> Enclosure {
-        let Attempt { basis, effort, .. } = self.attempt;
-        let half_width = Ball::new(effort.scalar_bits, &self.half_width);
-        let mut entries = Vec::new();
-        for level in 0..=basis.leads.levels {
-            let [alpha, beta] = basis
-                .free_level(level, effort.scalar_bits)
-                .map(|x| ComplexBall::from(x * &half_width));
-            match (basis.leads.model, basis.indices(level)) {
-                (_, (None, w)) => entries.push((w, w, alpha.turned(3))),
-                (Model::Dirac, (Some(u), w)) => {
-                    entries.extend([(u, u, alpha.clone().turned(1)), (w, w, alpha.turned(3))]);
-                    entries.extend([(u, w, beta.clone().turned(3)), (w, u, beta.turned(1))]);
-                }
-                (Model::KleinGordon, (Some(p), q)) => {
-                    entries.extend([(p, q, &beta + &alpha), (q, p, beta - alpha)])
-                }
-            }
-        }
-        Enclosure::new(basis.size(), basis.size(), effort.floor(), entries)
-    }
-
-    /// The coefficient of t^`power` in the real symmetric matrix that multiplies one Pauli matrix.
-    fn transverse(&self, pauli: usize, power: usize) -> Option<Enclosure> {
-        let Attempt {
-            basis,
-            effort,
-            overlaps,
-            ..
-        } = self.attempt;
-        let polynomials = self.polynomials.range((pauli, 0)..(pauli + 1, 0));
-        let factors = polynomials
-            .filter_map(|(key, polynomial)| Some((&overlaps[key.1], polynomial.get(power)?)));
-        let factors: Vec<_> = factors.filter(|(_, factor)| !factor.is_zero()).collect();
-        if factors.is_empty() {
-            return None;
-        }
-        let entry = |(i, j)| {
-            let mut sum = Ball::zero(effort.scalar_bits);
-            for (overlap, factor) in factors
-                .iter()
-                .filter_map(|(overlaps, factor)| Some((overlaps.get(i, j)?, factor)))
-            {
-                sum.add_product(overlap, factor);
-            }
-            (i, j, sum)
-        };
-        Some(Enclosure::symmetric(
-            basis.leads.levels + 1,
-            effort.floor(),
-            triangle(basis.leads.levels).map(entry),
-        ))
-    }
-
-    /// The coefficient of t^`power` in hM.
-    fn coefficient(&self, power: usize) -> Enclosure {
-        let basis = &self.attempt.basis;
-        let (upper, size) = (basis.rightward(), basis.size());
-        let free = (power == 0).then(|| self.free_part());
-        let transverse = [0, 1, 2, 3].map(|pauli| self.transverse(pauli, power));
-        let mut views: Vec<_> = free.iter().map(|free| free.mid.view()).collect();
-        for (pauli, matrix) in transverse.iter().enumerate() {
-            let Some(whole) = matrix.as_ref().map(|matrix| matrix.mid.view()) else {
-                continue;
-            };
-            let top = whole.clone().rows(0..upper);
-            let left = whole.clone().cols(0..upper).at(upper, 0);
-            // The blocks of −iσ₃σ ⊗ W. Each pair has the norm of W at most.
-            views.extend(match (basis.leads.model, pauli) {
-                (Model::KleinGordon, _) => vec![left],
-                (_, 0) => vec![
-                    top.cols(0..upper).turned(3),
-                    whole.at(upper, upper).turned(1),
-                ],
-                (_, 1) => vec![top.at(0, upper).turned(3), left.turned(1)],
-                (_, 2) => vec![top.at(0, upper).turned(2), left.turned(2)],
-                _ => vec![
-                    top.cols(0..upper).turned(3),
-                    whole.at(upper, upper).turned(3),
-                ],
-            });
-        }
-        let radius = transverse
-            .iter()
-            .chain([&free])
-            .flatten()
-            .map(|part| part.radius)
-            .sum();
-        Enclosure {
-            mid: Fixed::sum(size, size, &views),
-            radius,
-        }
-    }
-
-    pub(super) fn generator(&self) -> Generator {
-        // The highest powers are left out, and counted as error, while they are below the floor.
-        let (mut norms, mut error) = (self.potential_norms(), Bound::ZERO);
-        while let [_, .., last] = norms[..]
-            && last < weight(self.attempt.effort.floor())
-        {
-            error += last;
-            norms.pop();
-        }
-        let prepare = |power| {
-            let Enclosure { mid, radius } = self.coefficient(power);
-            ((Operator::new(&mid), mid.norm()), radius)
-        };
-        let (coefficients, radii): (Vec<_>, Vec<_>) =
-            (0..norms.len()).into_par_iter().map(prepare).unzip();
-        Generator {
-            coefficients,
-            error: error + radii.into_iter().sum(),
-            growth: self.growth,
         }
     }
 

@@ -1,1 +1,302 @@
-//! Tests.
+//! The series, the generator and the merge, each on inputs that come near its bound.
+
+use rug::{Complex, Rational};
+
+use super::generator::Generator;
+use super::merge::merge;
+use super::slab::Slab;
+use super::{Attempt, Basis, Effort};
+use crate::ball::{Ball, Bound};
+use crate::guide::{Leads, Overlaps, Potential};
+use crate::matrix::{Fixed, Operator};
+use crate::testing::{Dense, REFERENCE_BITS, Random, cases, legendre_series, reference};
+use crate::{Model, Problem};
+
+/// Y(−1) and Y(1) for Y′ = Σ `powers`ⱼtʲ·Y and Y(0) = I.
+fn taylor(powers: &[Dense]) -> [Dense; 2] {
+    let mut terms = vec![Dense::identity(powers[0].rows)];
+    while terms
+        .iter()
+        .rev()
+        .take(powers.len())
+        .any(|term| Bound::of(term.at(0, 0).real()) > Bound::pow2(-130))
+        || terms.len() < 40
+    {
+        let products = powers.iter().zip(terms.iter().rev()).map(|(m, c)| m * c);
+        terms.push(
+            products
+                .reduce(|a, b| &a + &b)
+                .unwrap()
+                .scaled(Rational::from((1, terms.len()))),
+        );
+    }
+    [-1, 1].map(|t| {
+        terms
+            .iter()
+            .rev()
+            .cloned()
+            .reduce(|sum, term| &sum.scaled(t) + &term)
+            .unwrap()
+    })
+}
+
+#[test]
+fn a_series_is_enclosed_however_it_is_cut_rounded_or_perturbed() {
+    for mut random in cases(300) {
+        // For a positive scalar, Grönwall's inequality is nearly an equality.
+        let (size, count) = (if random.one_in(4) { 2 } else { 1 }, random.size(1..=3));
+        let draw = |random: &mut Random, scale: f64| match size {
+            1 => Dense::new(1, 1, |_, _| {
+                reference(scale * random.real().abs()).sqrt().square()
+            }),
+            _ => Dense::random(random, 2, 2).scaled(scale / 2.0),
+        };
+        let scales = [8.0, 1.0, 0.5].map(|scale| if random.one_in(3) { 1e-3 } else { scale });
+        let mut powers: Vec<Dense> = scales[..count]
+            .iter()
+            .map(|&scale| draw(&mut random, scale))
+            .collect();
+        let effort = Effort {
+            bits: random.int(23..=69) as u32,
+            scalar_bits: REFERENCE_BITS,
+            series_terms: if random.one_in(2) {
+                usize::MAX
+            } else {
+                random.size(1..=25)
+            },
+        };
+        let lowered = |random: &mut Random, exact: &Dense| {
+            let factor = if random.one_in(2) {
+                0.0
+            } else {
+                2f64.powi(-random.int(1..=30))
+            };
+            exact.around(exact.scaled(1.0 - factor).rounded(-5))
+        };
+        let given: Vec<_> = powers
+            .iter()
+            .map(|power| lowered(&mut random, power))
+            .collect();
+        let mut generator = Generator::new(count, |j| given[j].clone(), Bound::ZERO);
+        if random.one_in(2) {
+            // A huge matrix and a tiny polynomial magnify the rounding of their blend.
+            let scale = if random.one_in(2) { 1.0 } else { 2f64.powi(18) };
+            let matrix = draw(&mut random, scale);
+            let mut coefficients = Vec::new();
+            for power in &mut powers {
+                let value = random.real().abs() / scale;
+                *power = &*power + &matrix.scaled(value);
+                coefficients.push(Ball::new([8, 53][random.size(0..=1)], value));
+            }
+            generator.add_factored(&lowered(&mut random, &matrix), &coefficients, -5);
+        }
+        generator.growth = Bound::new(
+            powers
+                .iter()
+                .map(|m| 1.000_001 * m.hermitian_part().norm())
+                .sum(),
+        );
+        let start = Dense::identity(size).scaled(random.int(1..=9));
+        let ends = generator.propagate(&start.rounded(0), effort, &|_| ());
+        for (exact, end) in taylor(&powers).iter().zip(&ends) {
+            (exact * &start).assert_in(end);
+        }
+    }
+}
+
+/// M(x) from its definition: iσ₃(E − A − V) for Dirac, and (p, q)′ = (κq, (V − k²)p/κ) otherwise.
+fn exact_generator(problem: &Problem, basis: &Basis, x: &Rational) -> Dense {
+    let (upper, size, energy) = (basis.rightward(), basis.size(), basis.leads.energy);
+    let profile = |term: &crate::Term| Overlaps::new(term.profile, problem.levels, REFERENCE_BITS);
+    let terms: Vec<_> = problem
+        .terms
+        .iter()
+        .map(|term| (term.pauli, legendre_series(term, x), profile(term)))
+        .collect();
+    let pauli = [
+        [(1, 0), (0, 0), (0, 0), (1, 0)],
+        [(0, 0), (1, 0), (1, 0), (0, 0)],
+        [(0, 0), (0, -1), (0, 1), (0, 0)],
+        [(1, 0), (0, 0), (0, 0), (-1, 0)],
+    ];
+    let number = |value: &Rational| Complex::with_val(REFERENCE_BITS, value);
+    Dense::new(size, size, |row, col| {
+        let [(a, i), (b, j)] = [row, col].map(|index| {
+            if index < upper {
+                (0, index)
+            } else {
+                (1, index - upper)
+            }
+        });
+        let potential = |block: usize| {
+            let parts = terms.iter().filter_map(|(index, height, overlaps)| {
+                Some(
+                    Complex::with_val(REFERENCE_BITS, pauli[*index][block])
+                        * height
+                        * overlaps.get(i, j)?.mid(),
+                )
+            });
+            parts.fold(Complex::new(REFERENCE_BITS), |sum, part| sum + part)
+        };
+        match (problem.model, a, b) {
+            (Model::Dirac, ..) => {
+                let coupling = if a != b && i + b == j + a {
+                    2 * i.max(j)
+                } else {
+                    0
+                };
+                (number(energy) * u8::from(row == col)
+                    - reference(coupling).sqrt()
+                    - potential(2 * a + b))
+                .mul_i(a == 1)
+            }
+            (_, 0, 1) => number(&basis.kappa) * u8::from(i == j),
+            (_, 1, 0) => {
+                (potential(0) - number(&basis.leads.wavenumber_squared(i)) * u8::from(i == j))
+                    / &basis.kappa
+            }
+            _ => Complex::new(REFERENCE_BITS),
+        }
+    })
+}
+
+fn coefficients(generator: &Generator, size: usize) -> Vec<Dense> {
+    let dense = |operator: &Operator| Dense::of(&operator.times(&Fixed::identity(size), -9).mid);
+    let mut sums = vec![Dense::new(size, size, |_, _| 0); generator.norms.len()];
+    sums.iter_mut()
+        .zip(&generator.powers)
+        .for_each(|(sum, power)| *sum = dense(power));
+    for summand in &generator.factored {
+        for (sum, scalar) in sums.iter_mut().zip(&summand.polynomial) {
+            *sum = &*sum + &(&dense(&summand.matrix) * &dense(scalar));
+        }
+    }
+    sums
+}
+
+#[test]
+fn a_generator_keeps_its_three_bounds_in_both_forms() {
+    for mut random in cases(300) {
+        let mut problem = random.problem();
+        for term in &mut problem.terms {
+            term.support = [(-1).into(), 1.into()];
+            // Positive coefficients add up at the right end, and tiny ones are left out.
+            let tiny = if random.one_in(3) {
+                random.int(20..=48)
+            } else {
+                0
+            };
+            for (degree, coefficient) in term.legendre.iter_mut().enumerate() {
+                *coefficient = coefficient.clone().abs() >> if degree > 0 { tiny } else { 0 };
+            }
+        }
+        let (energy, potential) = (random.energy(problem.model), Potential::new(&problem.terms));
+        let leads = Leads {
+            model: problem.model,
+            levels: problem.levels,
+            energy: &energy,
+        };
+        let basis = Basis::new(leads, &potential.pieces());
+        let effort = Effort {
+            bits: random.int(23..=46) as u32,
+            scalar_bits: random.int(20..=70) as u32,
+            series_terms: 0,
+        };
+        let overlap_bits = random.int(20..=90) as u32;
+        let overlaps: Vec<_> = potential
+            .profiles
+            .iter()
+            .map(|&f| Overlaps::new(f, problem.levels, overlap_bits))
+            .collect();
+        let attempt = Attempt {
+            basis: &basis,
+            potential: &potential,
+            overlaps: &overlaps,
+            effort,
+            progress: &|_| (),
+        };
+        let ends = [Rational::from((random.int(-7..=5), 7)), 1.into()];
+        let mut slab = Slab::new(
+            &attempt,
+            ends.each_ref(),
+            &potential.components.iter().collect::<Vec<_>>(),
+        );
+        slab.factors = random.one_in(2);
+
+        let generator = slab.generator();
+        let powers = coefficients(&generator, basis.size());
+        for (power, norm) in powers.iter().zip(&generator.norms) {
+            assert!(power.norm() <= norm.to_f64());
+        }
+        for (t, x) in [-1, 1].into_iter().zip(&ends) {
+            let exact = exact_generator(&problem, &basis, x).scaled(&slab.half_width);
+            let value = powers
+                .iter()
+                .rev()
+                .cloned()
+                .reduce(|sum, power| &sum.scaled(t) + &power);
+            assert!((&exact - &value.unwrap()).norm() <= generator.error.to_f64());
+            assert!(exact.hermitian_part().norm() <= generator.growth.to_f64() + 1e-150);
+        }
+    }
+}
+
+/// Σ of two stretches, from the 2n linear equations of each.
+fn star_product(left: &Dense, right: &Dense, upper: usize) -> Dense {
+    let size = left.rows;
+    let masked = |matrix: &Dense, keep_u: bool| {
+        matrix * &Dense::new(size, size, |i, j| u8::from(i == j && (i < upper) == keep_u))
+    };
+    let feedback = masked(left, false).spliced(upper, &masked(right, true));
+    let source = masked(left, true).spliced(upper, &masked(right, false));
+    let inner = &(&Dense::identity(size) - &feedback).inverse() * &source;
+    let onward = &(&masked(right, true) * &inner) + &masked(right, false);
+    onward.spliced(
+        upper,
+        &(&(&masked(left, false) * &inner) + &masked(left, true)),
+    )
+}
+
+#[test]
+fn a_merge_holds_the_star_product_of_any_unitary_members() {
+    let mut merged = 0;
+    for mut random in cases(1500) {
+        let size = if random.one_in(4) {
+            random.size(1..=4)
+        } else {
+            2
+        };
+        let upper = size / 2;
+        // Two mirrors near resonance, whose errors the cavity amplifies most.
+        let (mirrors, leak) = (
+            size == 2 && !random.one_in(3),
+            2f64.powi(-random.int(0..=8)),
+        );
+        let exact = [1.0, -1.0].map(|side| {
+            let noise = Dense::random(&mut random, size, size).hermitian_part();
+            let mirror = Dense::new(size, size, |i, j| side * f64::from(i != j) * (1.0 + leak));
+            Dense::unitary(&if mirrors {
+                &mirror + &noise.scaled(leak * leak)
+            } else {
+                noise.scaled(2)
+            })
+        });
+        let large = random.one_in(2);
+        let [left, right] = exact.each_ref().map(|exact| {
+            let distance = if large {
+                leak * leak * random.real()
+            } else {
+                2f64.powi(-random.int(5..=80))
+            };
+            match random.one_in(2) {
+                true => exact.on_edge(&mut random, distance, -4),
+                false => exact.around(exact.scaled(1.0 - distance).rounded(-4)),
+            }
+        });
+        if let Ok(whole) = merge(&left, &right, upper, random.int(-4..=-1)) {
+            star_product(&exact[0], &exact[1], upper).assert_in(&whole);
+            merged += 1;
+        }
+    }
+    assert!(merged > 1000, "only {merged} pairs were merged");
+}

@@ -87,7 +87,11 @@ impl Attempt<'_> {
             [ends[0], &((length >> doublings) + ends[0])],
             components,
         );
-        (0..doublings).try_fold(slab.scatter(share)?, |half, _| self.merged(&half, &half))
+        // The slab takes about as long as ten merges.
+        let step = share / f64::from(doublings + 10);
+        (0..doublings).try_fold(slab.scatter(10.0 * step)?, |half, _| {
+            self.merged(&half, &half).inspect(|_| (self.progress)(step))
+        })
     }
 
     /// `count` equal slabs.
