@@ -58,7 +58,9 @@ pub use forward::kernels;
 
 pub use error::{Error, ErrorKind, Result};
 pub use forward::{Field, Method, Section, Solver};
-pub use inverse::{Gradient, ObservationSet, Observations};
+pub use inverse::{
+    Fit, Gradient, Inversion, Iteration, ObservationSet, Observations, Optimiser, Stop,
+};
 pub use problem::{Exact, Levels, Model, Pauli, Problem, Profile, Term};
 #[cfg(feature = "oracle")]
 pub use proven::{Enclosure, Oracle, Proven};

@@ -9,12 +9,15 @@ use super::front::{Front, Substitution};
 use super::guide::Guide;
 use super::junction::{Junction, arrival_phases};
 use super::march::{Wave, check_work};
-use super::plan::Plan;
+use super::plan::{Plan, Stretch};
 use super::route::{Route, Step};
 use super::slab::Rule;
 use crate::problem::limits;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Error, Exact, Quantity, Result, Scattering};
+
+/// The most bytes that one solve spends on fields at nodes, to save crossing the slabs again.
+const KEPT_BYTES: f64 = 5e8;
 
 /// S or TR at one energy, with what is needed to find the field for any arriving wave.
 pub(crate) struct Interior<'a> {
@@ -31,6 +34,8 @@ struct Record<'a> {
     /// The front's [R T] before the step.
     forward: Mat<Complex64>,
     substitution: Substitution,
+    /// The field of each of the front's variables at the slab's nodes, if it was kept.
+    samples: Option<Mat<Complex64>>,
 }
 
 /// The states at the start of each of a front's steps.
@@ -63,6 +68,26 @@ impl<'a> Interior<'a> {
         quantity: Quantity,
         tolerance: f64,
     ) -> Result<Self> {
+        Self::new(guide, energy, quantity, tolerance, false)
+    }
+
+    /// The same, but a little slower so that [`Self::quadrature`] is much faster.
+    pub fn solve_for_quadrature(
+        guide: &'a Guide,
+        energy: &Exact,
+        quantity: Quantity,
+        tolerance: f64,
+    ) -> Result<Self> {
+        Self::new(guide, energy, quantity, tolerance, true)
+    }
+
+    fn new(
+        guide: &'a Guide,
+        energy: &Exact,
+        quantity: Quantity,
+        tolerance: f64,
+        keep_samples: bool,
+    ) -> Result<Self> {
         let spectrum = Spectrum::new(guide.model, energy);
         quantity.check_exists(&spectrum, guide.levels)?;
         let band = Band::spanning([spectrum.energy()].into_iter());
@@ -76,16 +101,37 @@ impl<'a> Interior<'a> {
             )));
         }
 
+        let nodes = |stretch: &Stretch| match *stretch {
+            Stretch::Free => 0.0,
+            Stretch::Slabs { count, nodes, .. } => count as f64 * nodes as f64,
+        };
+        let bytes = 16.0 * columns * columns * route.plan.stretches.iter().map(nodes).sum::<f64>();
+        // With few modes among many levels, following those alone again is the cheaper way.
+        let most_are_closed = 4 * (quantity.top_level(&spectrum, guide.levels) + 1) < guide.levels;
+        let keep_samples = keep_samples && bytes <= KEPT_BYTES && !most_are_closed;
+
         let wave = Wave::new(guide, spectrum, band);
         let cross = |heading| {
             let mut front = Front::lead(heading, &wave.channels, &wave.spectrum, quantity);
             let record = |step| {
                 let forward = front.forward().to_owned();
-                let substitution = wave.advance(&mut front, &route, &step, None);
+                let (substitution, samples) = match step {
+                    Step::Slab(slab) if keep_samples => {
+                        let mut states = front.states(&wave.channels);
+                        let mut samples = Mat::zeros(slab.nodes * states.nrows(), states.ncols());
+                        let truncation =
+                            slab.propagate(&wave.channels, states.as_mut(), Some(samples.as_mut()));
+                        let substitution = front.absorb(&wave.channels, states.as_ref());
+                        front.record_error(truncation + route.rounding(&step));
+                        (substitution, Some(samples))
+                    }
+                    _ => (wave.advance(&mut front, &route, &step, None), None),
+                };
                 Record {
                     step,
                     forward,
                     substitution,
+                    samples,
                 }
             };
             let trail: Vec<_> = route.steps(heading).map(record).collect();
@@ -122,11 +168,18 @@ impl<'a> Interior<'a> {
     /// tolerance. Single values may be good to only half of its digits.
     pub fn quadrature(&self, arriving: MatRef<'_, Complex64>, mut visit: impl FnMut(&Samples<'_>)) {
         let (channels, size) = (&self.wave.channels, self.wave.channels.size());
-        let (_, stations) = self.stations(arriving);
-        for (step, mut states) in stations.into_iter().flatten() {
-            let Step::Slab(slab) = step else { continue };
-            let mut fields = Mat::zeros(slab.nodes * size, states.ncols());
-            slab.propagate(channels, states.as_mut(), Some(fields.as_mut()));
+        self.retrace(arriving, |heading, record, variables| {
+            let Step::Slab(slab) = record.step else {
+                return;
+            };
+            let mut fields = Mat::zeros(slab.nodes * size, variables.ncols());
+            match &record.samples {
+                Some(samples) => add_product(fields.as_mut(), 1.0, samples.as_ref(), variables),
+                None => {
+                    let mut states = self.states(heading, record, variables);
+                    slab.propagate(channels, states.as_mut(), Some(fields.as_mut()));
+                }
+            }
             (0..slab.nodes)
                 .for_each(|i| channels.make_physical(fields.subrows_mut(i * size, size)));
             let rule = Rule::get(slab.nodes);
@@ -143,15 +196,50 @@ impl<'a> Interior<'a> {
                 nodes,
                 fields: fields.as_ref(),
             });
-        }
+        });
     }
 
-    /// The states at the junction, and along the trails of the fronts heading right and left: the
-    /// paper's eq. 84, applied from the middle outwards.
+    /// The states at the junction, and along the trails of the fronts heading right and left.
     pub(super) fn stations(
         &self,
         arriving: MatRef<'_, Complex64>,
     ) -> (Mat<Complex64>, [Stations<'a>; 2]) {
+        let mut stations = [Vec::new(), Vec::new()];
+        let middle = self.retrace(arriving, |heading, record, variables| {
+            let trail = &mut stations[usize::from(heading == Direction::Left)];
+            trail.push((record.step, self.states(heading, record, variables)));
+        });
+        stations.iter_mut().for_each(|trail| trail.reverse());
+        (middle, stations)
+    }
+
+    /// The states at the start of a step, from the front's variables there.
+    fn states(
+        &self,
+        heading: Direction,
+        record: &Record<'_>,
+        variables: MatRef<'_, Complex64>,
+    ) -> Mat<Complex64> {
+        let channels = &self.wave.channels;
+        let back = channels.rows(heading.opposite());
+        let mut states = Mat::zeros(channels.size(), variables.ncols());
+        (states.get_mut(back.clone(), ..)).copy_from(variables.subrows(0, back.len()));
+        add_product(
+            states.get_mut(channels.rows(heading), ..),
+            1.0,
+            record.forward.as_ref(),
+            variables,
+        );
+        states
+    }
+
+    /// Visits each step with its front's heading and variables at its start, and returns the states
+    /// at the junction: the paper's eq. 84, applied from the middle outwards.
+    fn retrace(
+        &self,
+        arriving: MatRef<'_, Complex64>,
+        mut visit: impl FnMut(Direction, &Record<'a>, MatRef<'_, Complex64>),
+    ) -> Mat<Complex64> {
         let (Wave { spectrum, channels }, modes) = (&self.wave, self.scattering.modes());
         let phases = arrival_phases(self.guide, spectrum, self.scattering.quantity(), modes);
         let arriving = Mat::from_fn(modes.len(), arriving.ncols(), |i, j| {
@@ -172,32 +260,15 @@ impl<'a> Interior<'a> {
         let (from_right, from_left) =
             arriving.split_at_row(modes.partition_point(|m| m.direction == Direction::Left));
 
-        let retrace =
-            |heading: Direction, trail: &[Record<'a>], arriving: MatRef<'_, Complex64>| {
-                let back = channels.rows(heading.opposite());
-                let mut variables = faer::concat![[middle.get(back.clone(), ..)], [arriving]];
-                let station = |record: &Record<'a>| {
-                    record.substitution.undo(&mut variables);
-                    let mut states = Mat::zeros(channels.size(), variables.ncols());
-                    states
-                        .get_mut(back.clone(), ..)
-                        .copy_from(variables.subrows(0, back.len()));
-                    add_product(
-                        states.get_mut(channels.rows(heading), ..),
-                        1.0,
-                        record.forward.as_ref(),
-                        variables.as_ref(),
-                    );
-                    (record.step, states)
-                };
-                let mut stations: Vec<_> = trail.iter().rev().map(station).collect();
-                stations.reverse();
-                stations
-            };
-        let stations = [
-            retrace(Direction::Right, &self.trails[0], from_left),
-            retrace(Direction::Left, &self.trails[1], from_right),
-        ];
-        (middle, stations)
+        let fronts = [(Direction::Right, from_left), (Direction::Left, from_right)];
+        for ((heading, arriving), trail) in fronts.into_iter().zip(&self.trails) {
+            let back = middle.get(channels.rows(heading.opposite()), ..);
+            let mut variables = faer::concat![[back], [arriving]];
+            for record in trail.iter().rev() {
+                record.substitution.undo(&mut variables);
+                visit(heading, record, variables.as_ref());
+            }
+        }
+        middle
     }
 }

@@ -83,7 +83,7 @@ pub(crate) fn gradient(
         interrupt: None,
     };
     let objective = Objective::new(&unknowns, observations, levels, tolerance, &watch)?;
-    let weights: Vec<_> = observations.data.iter().map(|datum| datum.weight).collect();
+    let weights = observations.weights();
     progress.begin("gradient");
     let slope = objective.slope(&problem, &weights)?;
     let mut warnings = Vec::new();

@@ -12,16 +12,22 @@
 mod adjoint;
 #[cfg(feature = "oracle")]
 mod differences;
+mod fit;
 mod gradient;
+mod layout;
 mod objective;
 mod observations;
 mod overlap;
 mod sets;
+mod triangle;
 mod unknowns;
 
 #[cfg(feature = "oracle")]
 pub(crate) use differences::gradient_by_differences;
+pub use fit::{Fit, Inversion, Iteration, Optimiser, Stop};
 pub use gradient::Gradient;
 pub(crate) use gradient::{gradient, write_gradient};
+pub(crate) use objective::Watch;
 pub use observations::Observations;
 pub use sets::ObservationSet;
+pub(crate) use unknowns::Unknowns;

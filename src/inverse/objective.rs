@@ -7,14 +7,16 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::Observations;
+use super::layout::Layout;
 use super::overlap::{Fields, Overlaps};
+use super::triangle::{self, Triangle};
 use super::unknowns::Unknowns;
-use super::{Observations, adjoint};
 use crate::forward::{Guide, Interior};
 use crate::problem::limits;
 use crate::progress::Progress;
 use crate::waveguide::Spectrum;
-use crate::{Error, Problem, Result};
+use crate::{Error, Mode, Problem, Quantity, Result};
 
 /// Energies whose results are held at once. It is fixed, so that sums do not depend on the threads.
 const BATCH: usize = 32;
@@ -27,7 +29,7 @@ pub struct Objective<'a> {
     pub tolerance: f64,
     overlaps: Overlaps<'a>,
     layouts: Vec<Layout>,
-    watch: &'a Watch,
+    pub watch: &'a Watch,
 }
 
 /// How long work shows its progress and learns that it should stop.
@@ -41,29 +43,6 @@ impl Watch {
     pub fn is_interrupted(&self) -> bool {
         self.interrupt
             .is_some_and(|flag| flag.load(Ordering::Relaxed))
-    }
-}
-
-/// Where the entries at one energy lie in its matrix.
-struct Layout {
-    spectrum: Spectrum,
-    data: Range<usize>,
-    /// The rows and the columns that hold an entry, rising.
-    rows: Vec<usize>,
-    columns: Vec<usize>,
-    /// For each entry, its place among those.
-    pairs: Vec<[usize; 2]>,
-}
-
-impl Layout {
-    fn values(&self, interior: &Interior<'_>) -> Vec<Complex64> {
-        let matrix = interior.scattering().view();
-        let value = |&[i, j]: &[usize; 2]| matrix[(self.rows[i], self.columns[j])];
-        self.pairs.iter().map(value).collect()
-    }
-
-    fn adjoint(&self, interior: &Interior<'_>) -> Mat<Complex64> {
-        adjoint::amplitudes(&self.spectrum, interior.scattering(), &self.rows)
     }
 }
 
@@ -93,33 +72,12 @@ impl<'a> Objective<'a> {
             )));
         }
         let layout = |(energy, run): &(_, Range<usize>)| {
-            let spectrum = Spectrum::new(model, energy);
-            let modes = observations.quantity().modes(&spectrum, levels);
-            let places: Vec<_> = (observations.data[run.clone()].iter())
-                .map(|d| [d.out, d.incoming].map(|mode| modes.partition_point(|&m| m < mode)))
-                .collect();
-            let (mut lines, mut ranks) = ([vec![], vec![]], vec![[None; 2]; modes.len()]);
-            for side in 0..2 {
-                places
-                    .iter()
-                    .for_each(|place| ranks[place[side]][side] = Some(0));
-                for (position, rank) in ranks.iter_mut().enumerate() {
-                    if rank[side].is_some() {
-                        rank[side] = Some(lines[side].len());
-                        lines[side].push(position);
-                    }
-                }
-            }
-            let pair =
-                |place: &[usize; 2]| [0, 1].map(|side| ranks[place[side]][side].unwrap_or(0));
-            let [rows, columns] = lines;
-            Layout {
-                spectrum,
-                data: run.clone(),
-                rows,
-                columns,
-                pairs: places.iter().map(pair).collect(),
-            }
+            Layout::new(
+                Spectrum::new(model, energy),
+                levels,
+                observations,
+                run.clone(),
+            )
         };
         Ok(Self {
             unknowns,
@@ -130,6 +88,17 @@ impl<'a> Objective<'a> {
             layouts: observations.runs.iter().map(layout).collect(),
             watch,
         })
+    }
+
+    /// The same objective at another level.
+    pub fn at_levels(&self, levels: usize) -> Result<Self> {
+        Self::new(
+            self.unknowns,
+            self.observations,
+            levels,
+            self.tolerance,
+            self.watch,
+        )
     }
 
     /// Σ w·|value − observed|².
@@ -167,7 +136,7 @@ impl<'a> Objective<'a> {
             gradient: vec![0.0; self.unknowns.count()],
             error: 0.0,
         };
-        self.sweep(problem, BATCH, at_energy, |(values, share, error)| {
+        self.sweep(problem, true, BATCH, at_energy, |(values, share, error)| {
             slope.values.extend(values);
             slope
                 .gradient
@@ -179,24 +148,120 @@ impl<'a> Objective<'a> {
         Ok(slope)
     }
 
+    /// The entries, and the forward solver's estimate of their error.
+    pub fn values(&self, problem: &Problem) -> Result<(Vec<Complex64>, f64)> {
+        let (mut all, mut error) = (Vec::new(), 0f64);
+        let at_energy = |layout: &Layout, interior: &Interior<'_>| {
+            (
+                layout.values(interior),
+                interior.scattering().error_estimate(),
+            )
+        };
+        self.sweep(problem, false, BATCH, at_energy, |(values, estimate)| {
+            all.extend(values);
+            error = error.max(estimate);
+        })?;
+        Ok((all, error))
+    }
+
+    /// A square matrix with the Gram matrix of [J r], whose rows are the real and imaginary parts of
+    /// the weighted residuals r and of their derivatives J. Only one energy's J is ever held by a
+    /// thread.
+    pub fn jacobian(&self, problem: &Problem, weights: &[f64]) -> Result<Mat<f64>> {
+        let count = self.unknowns.count();
+        let entries = self
+            .layouts
+            .iter()
+            .map(|l| l.pairs.len())
+            .max()
+            .unwrap_or(0);
+        // The factorisation works on a copy.
+        let bytes = 32.0 * (entries * (count + 1)) as f64;
+        if bytes > limits::MEMORY {
+            return Err(Error::input(format!(
+                "the Jacobian of {entries} entries at one energy and {count} unknowns is past the \
+                 limit of {} GB",
+                limits::MEMORY / 1e9
+            )));
+        }
+        let at_energy = |layout: &Layout, interior: &Interior<'_>| {
+            let fields = Fields {
+                interior,
+                adjoint: layout.adjoint(interior),
+                arriving: &layout.columns,
+            };
+            let mut rows = Mat::zeros(2 * layout.pairs.len(), count + 1);
+            self.overlaps
+                .add_pairs(&fields, &layout.pairs, rows.as_mut());
+            let observed = &self.observations.data[layout.data.clone()];
+            for (i, (value, datum)) in layout.values(interior).iter().zip(observed).enumerate() {
+                let residual = value - datum.value;
+                (rows[(2 * i, count)], rows[(2 * i + 1, count)]) = (residual.re, residual.im);
+            }
+            let roots: Vec<_> = weights[layout.data.clone()]
+                .iter()
+                .flat_map(|w| [w.sqrt(); 2])
+                .collect();
+            for column in rows.col_iter_mut() {
+                column
+                    .iter_mut()
+                    .zip(&roots)
+                    .for_each(|(x, root)| *x *= root);
+            }
+            triangle::reduced(rows)
+        };
+        let mut factor = Triangle::new(count + 1);
+        let batch = ((limits::MEMORY / bytes) as usize).clamp(1, BATCH);
+        self.sweep(problem, true, batch, at_energy, |rows| factor.push(&rows))?;
+        Ok(factor.finish())
+    }
+
+    /// The entries when V = 0.
+    pub fn free_values(&self) -> Vec<Complex64> {
+        let [left, right] = self.unknowns.problem().hull();
+        let length = &right - &left;
+        let free = |spectrum: &Spectrum, out: Mode| match self.observations.quantity() {
+            Quantity::Tr if spectrum.is_open(out.level) => {
+                spectrum.phase(Mode::right(out.level), &length)
+            }
+            Quantity::Tr => (-spectrum.modulus(out.level) * length.to_f64())
+                .exp()
+                .into(),
+            _ => Complex64::ONE,
+        };
+        let mut values = vec![Complex64::ZERO; self.observations.count()];
+        for layout in &self.layouts {
+            for i in layout.data.clone() {
+                let datum = &self.observations.data[i];
+                if datum.out == datum.incoming {
+                    values[i] = free(&layout.spectrum, datum.out);
+                }
+            }
+        }
+        values
+    }
+
     /// Solves at each energy in parallel, and hands the results over in order.
     fn sweep<T: Send>(
         &self,
         problem: &Problem,
+        for_quadrature: bool,
         batch: usize,
         at_energy: impl Fn(&Layout, &Interior<'_>) -> T + Sync,
         mut take: impl FnMut(T),
     ) -> Result<()> {
         let guide = Guide::new(problem, self.levels)?;
+        let method = if for_quadrature {
+            Interior::solve_for_quadrature
+        } else {
+            Interior::solve
+        };
         let solve = |layout: &Layout| {
             if self.watch.is_interrupted() {
                 return Err(Error::accuracy("interrupted"));
             }
             let (energy, quantity) = (layout.spectrum.exact_energy(), self.observations.quantity());
-            let result = at_energy(
-                layout,
-                &Interior::solve(&guide, energy, quantity, self.tolerance)?,
-            );
+            let result = at_energy(layout, &method(&guide, energy, quantity, self.tolerance)?);
             self.watch.progress.advance(1.0 / self.layouts.len() as f64);
             Ok(result)
         };

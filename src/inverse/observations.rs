@@ -148,6 +148,40 @@ impl Observations {
         Self::collect(kept, Some(self.quantity), &self.source)
     }
 
+    /// The same entries, with each energy replaced by the one among `exact` that it was rounded from.
+    pub(crate) fn unrounded(&self, exact: &[Exact]) -> Result<Self> {
+        let mut sorted: Vec<_> = exact
+            .iter()
+            .map(|energy| (energy.to_f64(), energy))
+            .collect();
+        sorted.sort_by_key(|&(_, energy)| energy);
+        sorted.dedup();
+        let mut entries = Vec::new();
+        for (energy, run) in &self.runs {
+            let ([low, high], data) = (may_stand_for(energy), &self.data[run.clone()]);
+            let near = &sorted
+                [sorted.partition_point(|e| e.0 < low)..sorted.partition_point(|e| e.0 <= high)];
+            let original = match near {
+                _ if near.iter().any(|&(_, other)| other == energy) => energy,
+                [(_, only)] => only,
+                _ => {
+                    let cause = format!(
+                        "{} of the start's energies round to {}, not one",
+                        near.len(),
+                        energy.brief()
+                    );
+                    return Err(self.fault(&data[0], cause));
+                }
+            };
+            entries.extend(data.iter().map(|&datum| (original, datum)));
+        }
+        Self::collect(entries.into_iter(), Some(self.quantity), &self.source)
+    }
+
+    pub(crate) fn weights(&self) -> Vec<f64> {
+        self.data.iter().map(|datum| datum.weight).collect()
+    }
+
     /// The highest level that is named.
     pub(crate) fn top_level(&self) -> usize {
         self.data.iter().map(Datum::level).max().unwrap_or(0)

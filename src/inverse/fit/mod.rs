@@ -1,0 +1,253 @@
+//! Fitting a problem's coefficients to observations.
+//!
+//! An [`Inversion`] holds the settings. At each level N a [`search`] runs [`marquardt`] or
+//! [`descent`], from further starts if need be, and [`levels`] decides whether N must rise. Then
+//! [`visibility`] says what the data could not determine.
+
+mod descent;
+mod gauge;
+mod levels;
+mod linear;
+mod marquardt;
+mod noise;
+mod report;
+mod restart;
+mod search;
+mod visibility;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub use report::{Fit, Iteration, Stop};
+
+use super::Observations;
+use super::gradient::settled_levels;
+use super::objective::{Objective, Watch};
+use super::unknowns::Unknowns;
+use crate::error::quoted;
+use crate::forward::Guide;
+use crate::{Error, Problem, Result, Solver};
+use noise::Noise;
+use search::{Ending, Observer, Search, Trail};
+
+/// Each iteration decomposes a square matrix of this order.
+const MAX_UNKNOWNS: usize = 5000;
+/// Steps of descent between two checks of automatic levels.
+const DESCENT_STAGE: usize = 100;
+/// Below this, squares of weighted residuals underflow.
+const LEAST_WEIGHT: f64 = 1e-60;
+
+/// How the objective is minimised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Optimiser {
+    /// Levenberg–Marquardt on the exact Jacobian.
+    #[default]
+    LevenbergMarquardt,
+    /// The paper's Algorithm 1: gradient descent with a fixed step.
+    Descent,
+}
+
+/// `lm` or `descent`.
+impl fmt::Display for Optimiser {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::LevenbergMarquardt => "lm",
+            Self::Descent => "descent",
+        })
+    }
+}
+
+impl FromStr for Optimiser {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "lm" | "levenberg-marquardt" => Ok(Self::LevenbergMarquardt),
+            "descent" | "gradient-descent" | "gd" | "paper" => Ok(Self::Descent),
+            _ => Err(Error::input(format!(
+                "unknown method {}; choose lm or descent",
+                quoted(text)
+            ))),
+        }
+    }
+}
+
+/// The settings of a fit.
+///
+/// ```
+/// use edgewave::{Inversion, Observations, Problem, Stop};
+///
+/// let start: Problem = r#"
+///     model = "klein-gordon"
+///     levels = 5
+///     energies = [1]
+///     [[term]]
+///     support = [0, 1.5]
+///     x = { legendre = [0, 0, 0] }
+///     y = { scaled_hermite = 1 }"#
+///     .parse()?;
+/// let observed = Observations::load("tests/expected/klein-gordon.s.csv", None)?;
+/// let fit = Inversion::new().run(&start, &observed)?;
+///
+/// assert_eq!((fit.stop(), fit.rank()), (Stop::Exact, Some(3)));
+/// let curvature = fit.problem().terms()[0].legendre()[2].to_f64();
+/// assert!((curvature - 1.0 / 3.0).abs() < 1e-10);
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Inversion {
+    optimiser: Optimiser,
+    solver: Solver,
+    noise: Noise,
+    iterations: Option<usize>,
+    restarts: Option<usize>,
+    step: Option<f64>,
+}
+
+impl Inversion {
+    /// Levenberg–Marquardt, for data without noise.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the optimiser.
+    #[must_use]
+    pub fn with_optimiser(self, optimiser: Optimiser) -> Self {
+        Self { optimiser, ..self }
+    }
+
+    /// Sets the tolerance of the forward solves, below which a residual counts as zero.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        let solver = self.solver.with_tolerance(tolerance)?;
+        Ok(Self { solver, ..self })
+    }
+
+    /// States that the real and the imaginary part of an entry of weight w each carry noise of
+    /// standard deviation σ/√w.
+    pub fn with_noise(mut self, sigma: f64) -> Result<Self> {
+        self.noise.absolute = noise::checked(sigma)?;
+        Ok(self)
+    }
+
+    /// States that an entry of weight w carries noise of root-mean-square size σ/√w times its
+    /// distance from its value at V = 0, as in the paper. This adds to any other noise.
+    pub fn with_relative_noise(mut self, sigma: f64) -> Result<Self> {
+        self.noise.relative = noise::checked(sigma)?;
+        Ok(self)
+    }
+
+    /// Sets the most steps taken in all: by default 500, or 600 for descent.
+    #[must_use]
+    pub fn with_max_iterations(self, iterations: usize) -> Self {
+        let iterations = Some(iterations);
+        Self { iterations, ..self }
+    }
+
+    /// Sets how many further starts Levenberg–Marquardt may try after a poor fit: by default 10.
+    #[must_use]
+    pub fn with_restarts(self, restarts: usize) -> Self {
+        let restarts = Some(restarts);
+        Self { restarts, ..self }
+    }
+
+    /// Sets the step η of descent. By default it is half the largest that is stable at the start.
+    pub fn with_step(self, step: f64) -> Result<Self> {
+        if !(step > 0.0 && step.is_finite()) {
+            return Err(Error::input(format!(
+                "the step must be a positive number, not {step}"
+            )));
+        }
+        Ok(Self {
+            step: Some(step),
+            ..self
+        })
+    }
+
+    /// Fits the Legendre coefficients of `start`, which are also the first guess, at the
+    /// observations' energies. A fit that does not converge is no error: see [`Fit::stop`].
+    pub fn run(&self, start: &Problem, observations: &Observations) -> Result<Fit> {
+        self.run_watched(start, observations, &Watch::default(), &mut |_, _| {})
+    }
+
+    pub(crate) fn run_watched(
+        &self,
+        start: &Problem,
+        observations: &Observations,
+        watch: &Watch,
+        observer: Observer<'_>,
+    ) -> Result<Fit> {
+        let start = start.with_energies(observations.energies())?;
+        check_size(&start, observations)?;
+        let settled = settled_levels(&start, observations);
+        let mut levels = settled.map_or_else(|| levels::first(&start, observations), Ok)?;
+        Guide::new(&start, levels)?;
+        let unknowns = Unknowns::new(&start);
+        let descends = self.optimiser == Optimiser::Descent;
+        let budget = self.iterations.unwrap_or(if descends { 600 } else { 500 });
+        let mut trail = Trail::new(observer);
+        let mut ending = Ending::unsolved(unknowns.start());
+        let mut truncation = None;
+        loop {
+            let objective = Objective::new(
+                &unknowns,
+                observations,
+                levels,
+                self.solver.tolerance,
+                watch,
+            )?;
+            trail.limit = match settled {
+                None if descends => budget.min(trail.steps + DESCENT_STAGE),
+                _ => budget,
+            };
+            let search = Search::new(&objective, self);
+            match search.run(ending.coefficients.clone(), &mut trail) {
+                Ok(reached) => ending = reached,
+                Err(_) if watch.is_interrupted() => ending.stop = Stop::Interrupted,
+                Err(error) => return Err(error),
+            }
+            let paused = ending.stop == Stop::IterationLimit && trail.steps < budget;
+            if settled.is_some()
+                || !(paused || ending.stop.is_converged() || ending.stop == Stop::PoorFit)
+            {
+                break;
+            }
+            match levels::review(&objective, &ending) {
+                Ok(levels::Verdict::Enough(_)) if paused => continue,
+                Ok(levels::Verdict::Raise(higher)) => {
+                    levels = higher;
+                    continue;
+                }
+                Ok(levels::Verdict::Enough(change)) => truncation = Some(change),
+                Err(_) if watch.is_interrupted() => ending.stop = Stop::Interrupted,
+                Ok(levels::Verdict::OutOfReach) | Err(_) => ending.stop = Stop::Truncation,
+            }
+            break;
+        }
+        Fit::new(&unknowns, levels, truncation, ending, trail)
+    }
+}
+
+fn check_size(start: &Problem, observations: &Observations) -> Result<()> {
+    let count: usize = start.terms().iter().map(|term| term.legendre().len()).sum();
+    if count == 0 {
+        return Err(Error::input(
+            "the start has no term, so there is nothing to fit; give terms, with zeros for a first guess",
+        ));
+    }
+    if count > MAX_UNKNOWNS {
+        return Err(Error::input(format!(
+            "the start has {count} coefficients, past the limit of {MAX_UNKNOWNS} for a fit"
+        )));
+    }
+    if observations
+        .data
+        .iter()
+        .all(|datum| datum.weight < LEAST_WEIGHT)
+    {
+        return Err(Error::input(format!(
+            "every weight is zero or below {LEAST_WEIGHT:e}, so there is nothing to fit"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,336 @@
+//! The result of an inversion.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::search::{Ending, Trail};
+use super::visibility::{Change, Visibility};
+use crate::inverse::unknowns::Unknowns;
+use crate::{Problem, Result};
+
+/// Directions, and components of each, that a warning spells out.
+const SHOWN: (usize, usize) = (8, 4);
+
+/// Why an inversion stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The residual is within the solver's tolerance.
+    Exact,
+    /// No step lowers the misfit, and the residual is under a tenth of the signal.
+    Minimum,
+    /// The stated noise accounts for the residual.
+    NoiseLevel,
+    /// No step lowers the misfit, yet the residual is larger than that.
+    PoorFit,
+    /// The steps ran out.
+    IterationLimit,
+    /// The step of descent is too long.
+    Diverged,
+    /// Automatic levels do not converge at the fitted potential.
+    Truncation,
+    /// The process was asked to stop.
+    Interrupted,
+}
+
+impl Stop {
+    /// Whether the fit explains the data. That does not make it the only one: see [`Fit::invisible`].
+    pub fn is_converged(self) -> bool {
+        matches!(self, Self::Exact | Self::Minimum | Self::NoiseLevel)
+    }
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Exact => "exact fit",
+            Self::Minimum => "least-squares minimum",
+            Self::NoiseLevel => "noise level reached",
+            Self::PoorFit => "poor fit",
+            Self::IterationLimit => "iteration limit",
+            Self::Diverged => "diverged",
+            Self::Truncation => "levels out of reach",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// One iterate. A start, a restart and a rise of N each add one whose step is 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The steps taken so far.
+    pub iteration: usize,
+    /// The further starts made so far.
+    pub restart: usize,
+    /// The level N.
+    pub levels: usize,
+    /// Π, with the observations' own weights.
+    pub misfit: f64,
+    /// The L² length of the step that led here.
+    pub step: f64,
+    /// Its Levenberg–Marquardt damping.
+    pub damping: f64,
+    /// The weight α of the penalty on the distance from the start.
+    pub regularisation: f64,
+}
+
+/// The best iterate of an [`Inversion`](super::Inversion), and how far it can be trusted.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    problem: Problem,
+    stop: Stop,
+    levels: usize,
+    misfit: f64,
+    history: Vec<Iteration>,
+    visibility: Option<Visibility>,
+    share: f64,
+    excess: Option<f64>,
+    truncation: Option<f64>,
+    first_rank: Option<usize>,
+    pub(crate) coefficients: Vec<f64>,
+    pub(crate) jacobians: usize,
+    /// That of descent.
+    pub(crate) step: Option<f64>,
+}
+
+impl Fit {
+    pub(super) fn new(
+        unknowns: &Unknowns,
+        levels: usize,
+        truncation: Option<f64>,
+        ending: Ending,
+        trail: Trail<'_>,
+    ) -> Result<Self> {
+        let visibility =
+            |linear| Visibility::new(unknowns, &ending.coefficients, linear, ending.deviation);
+        Ok(Self {
+            problem: unknowns.problem_at(&ending.coefficients)?,
+            visibility: ending.linear.as_ref().map(visibility).transpose()?,
+            stop: ending.stop,
+            levels,
+            misfit: ending.misfit,
+            history: trail.history,
+            share: ending.share,
+            excess: ending.excess,
+            truncation,
+            first_rank: trail.first_rank,
+            coefficients: ending.coefficients,
+            jacobians: trail.jacobians,
+            step: trail.step,
+        })
+    }
+
+    /// The start with the fitted coefficients, at the observations' energies.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Why the inversion stopped.
+    pub fn stop(&self) -> Stop {
+        self.stop
+    }
+
+    /// The level N of the last solves.
+    pub fn levels(&self) -> usize {
+        self.levels
+    }
+
+    /// Π, with the observations' own weights.
+    pub fn misfit(&self) -> f64 {
+        self.misfit
+    }
+
+    /// Every iterate, in order.
+    pub fn history(&self) -> &[Iteration] {
+        &self.history
+    }
+
+    /// The Jacobian's rank at the fit, gauge fields left out. Only an interrupted fit may have none.
+    pub fn rank(&self) -> Option<usize> {
+        self.visibility.as_ref().map(|seen| seen.rank)
+    }
+
+    /// A basis of the changes that the data cannot see, each a list of (term, degree, amount). Along
+    /// them the fitted coefficients mean nothing.
+    pub fn invisible(&self) -> &[Vec<(usize, usize, f64)>] {
+        self.visibility.as_ref().map_or(&[], |seen| &seen.invisible)
+    }
+
+    /// Reasons to doubt the fitted potential, in words.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings: Vec<_> = self.advice().map(String::from).into_iter().collect();
+        let Some(seen) = &self.visibility else {
+            return warnings;
+        };
+        if !seen.invisible.is_empty() {
+            let gauge = match seen.gauge {
+                0 => String::new(),
+                count => format!(" ({count} of pure gauge, which no scattering data can see)"),
+            };
+            warnings.push(format!(
+                "the data cannot see {}{gauge}. The potential is not unique: it is unrecoverable \
+                 along these invisible directions, and its values there mean nothing:{}",
+                counted(seen.invisible.len(), "direction"),
+                listed(seen.invisible.iter())
+            ));
+        }
+        if !seen.weak.is_empty() && self.stop.is_converged() {
+            warnings.push(format!(
+                "the data barely see {}, along which errors the size of the residual outweigh a \
+                 tenth of the potential:{}",
+                counted(seen.weak.len(), "direction"),
+                listed(seen.weak.iter().map(|(_, change)| change))
+            ));
+        }
+        if let Some(first) = self.first_rank.filter(|&first| first < seen.rank) {
+            warnings.push(format!(
+                "the rank was only {first} at the start. What is seen only beyond first order may be \
+                 ambiguous: another potential, such as a mirror image, may fit as well"
+            ));
+        }
+        warnings
+    }
+
+    fn advice(&self) -> Option<&'static str> {
+        Some(match self.stop {
+            Stop::PoorFit => {
+                "this potential does not explain the data. It may be a local minimum (try another \
+                 start); the terms, levels, model or quantity may not be those of the data; or the \
+                 data may be noisier than stated (--noise, --relative-noise)"
+            }
+            Stop::IterationLimit => {
+                "the misfit was still falling; raise --max-iterations, or start again from this fit"
+            }
+            Stop::Diverged => "the misfit grew; shorten --step",
+            Stop::Truncation => {
+                "the entries still change with the levels; loosen --tol, or fix `levels`"
+            }
+            _ => return None,
+        })
+    }
+
+    /// The outcome in a few lines.
+    pub(crate) fn summary(&self) -> Vec<String> {
+        let verdict = if self.stop.is_converged() {
+            "converged"
+        } else {
+            "not converged"
+        };
+        let (steps, restarts) = self
+            .history
+            .last()
+            .map_or((0, 0), |last| (last.iteration, last.restart));
+        let mut work = format!(
+            "{}, {}",
+            counted(steps, "iteration"),
+            counted(self.jacobians, "Jacobian")
+        );
+        if restarts > 0 {
+            work += &format!(", {}", counted(restarts, "restart"));
+        }
+        if let Some(step) = self.step {
+            work += &format!(", step {step:.3e}");
+        }
+        let mut lines = vec![format!("{verdict}: {} ({work})", self.stop)];
+        if self.misfit.is_finite() {
+            let mut line = format!("misfit {:.3e} at levels = {}", self.misfit, self.levels);
+            match self.excess {
+                Some(excess) => {
+                    line += &format!("; the residual is {excess:.2} times the stated noise")
+                }
+                None if self.stop == Stop::Exact => {}
+                None => line += &format!("; the residual is {:.1e} of the signal", self.share),
+            }
+            lines.push(line);
+        }
+        lines.extend(self.truncation.map(|change| {
+            format!("levels chosen automatically: more levels change the entries by {change:.1e} (an estimate)")
+        }));
+        if let Some(seen) = &self.visibility {
+            let (rank, count) = (seen.rank, self.coefficients.len());
+            let mut line = format!(
+                "Jacobian rank {rank} of {count}, condition number {:.1e}",
+                seen.condition
+            );
+            if seen.truncated_rank > rank {
+                line += &format!(" (truncation alone makes it seem {})", seen.truncated_rank);
+            }
+            lines.push(line);
+            if self.stop.is_converged() {
+                lines.push(format!(
+                    "the terms have L² norm {:.3e}, with a standard error of {:.1e} in the visible directions (an estimate)",
+                    seen.norm, seen.standard_error
+                ));
+            }
+        }
+        lines
+    }
+
+    pub(crate) fn write_history(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "iteration,restart,levels,misfit,step,damping,regularisation"
+        )?;
+        self.history.iter().try_for_each(|row| {
+            writeln!(
+                out,
+                "{},{},{},{:e},{:e},{:e},{:e}",
+                row.iteration,
+                row.restart,
+                row.levels,
+                row.misfit,
+                row.step,
+                row.damping,
+                row.regularisation
+            )
+        })
+    }
+
+    /// The invisible directions, whose singular value is given as 0, and then the weak ones.
+    pub(crate) fn write_directions(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(out, "direction,singular_value,term,degree,value")?;
+        let weak = self
+            .visibility
+            .iter()
+            .flat_map(|seen| &seen.weak)
+            .map(|(sigma, change)| (*sigma, change));
+        for (index, (sigma, change)) in self
+            .invisible()
+            .iter()
+            .map(|c| (0.0, c))
+            .chain(weak)
+            .enumerate()
+        {
+            for (term, degree, amount) in change {
+                writeln!(out, "{index},{sigma:e},{term},{degree},{amount:e}")?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn listed<'a>(changes: impl ExactSizeIterator<Item = &'a Change>) -> String {
+    let (count, mut text) = (changes.len(), String::new());
+    for change in changes.take(SHOWN.0) {
+        for (nth, (term, degree, amount)) in change.iter().take(SHOWN.1).enumerate() {
+            text += &match (nth, *amount < 0.0) {
+                (0, _) => "\n  ".into(),
+                (_, true) => format!(" − {:.3e}·", -amount),
+                (_, false) => format!(" + {amount:.3e}·"),
+            };
+            text += &format!("(term {term}, degree {degree})");
+        }
+        if change.len() > SHOWN.1 {
+            text += " + …";
+        }
+    }
+    if count > SHOWN.0 {
+        text += &format!("\n  and {} more, which --directions lists", count - SHOWN.0);
+    }
+    text
+}
