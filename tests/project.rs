@@ -127,6 +127,15 @@ fn a_missed_tolerance_fails_but_keeps_the_file() {
 }
 
 #[test]
+fn a_spike_between_the_nodes_is_noticed() {
+    let run = project(
+        "--formula exp(-(x/1e-4)^2-y^2) --support -1,1 --tol 1e-6",
+        &[],
+    );
+    run.fails(1, &["too narrow for the quadrature"]);
+}
+
+#[test]
 fn terms_are_added_to_a_problem() {
     let path = "examples/problems/klein-gordon.toml";
     let text = project("--formula 2 --support 3,4 --scale -1.5 --add-to", &[path]).ok();
@@ -269,6 +278,11 @@ fn bad_input_is_refused_with_its_cause() {
         ),
         ("0,1,2,3\n5,5,5,5\n6,6,6,6\n", extent, "column numbers"),
         (",0,1\n0,5,5\n1,6,6\n", extent, "grid.csv:1: column 1"),
+        (
+            "1,2\n#REF!,4\n5,6\n",
+            extent,
+            "grid.csv:2: column 1: `#REF!`",
+        ),
         ("1,2,3\n4,5\n", extent, "grid.csv:2: this row has 2 cells"),
         ("1.5;2\n1,234;5\n", extent, "mix points and commas"),
     ] {

@@ -9,7 +9,7 @@ use edgewave::{Method, Problem, Quantity, Solver};
 fn passing_rows(args: &[&str]) -> Vec<String> {
     let run = edgewave(&[&["verify"], args].concat());
     let rows: Vec<_> = run.stdout.lines().skip(1).map(String::from).collect();
-    let failed: Vec<_> = rows.iter().filter(|row| !row.ends_with("pass")).collect();
+    let failed: Vec<_> = rows.iter().filter(|row| !row.starts_with("pass")).collect();
     assert!(failed.is_empty(), "{failed:#?}\n{}", run.stderr);
     run.fails(0, &[&format!("{0} of {0} checks passed", rows.len())]);
     assert_eq!(
@@ -82,7 +82,7 @@ fn the_dense_method_meets_the_expected_tables() {
 
 #[test]
 fn the_dense_method_follows_the_tolerance() {
-    let problem: Problem = "levels = 3
+    let problem: Problem = "levels = 4
         energies = [2.9]
         term = [{ support = [0, 3], x.legendre = [2], y.hermite = 1 }]"
         .parse()
@@ -97,7 +97,7 @@ fn the_dense_method_follows_the_tolerance() {
             .clone()
     };
     let reference = solve(Method::Fast, 1e-14);
-    let [rough, _, fine] = [1e-2, 1e-6, 1e-12].map(|tolerance| {
+    let [rough, _, fine] = [1e-1, 1e-6, 1e-12].map(|tolerance| {
         let dense = solve(Method::Dense, tolerance);
         let difference = dense.matrix() - reference.matrix();
         let error = difference.iter().map(|z| z.norm()).fold(0.0, f64::max);

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::interval::Interval;
+use crate::progress::Progress;
 use crate::project::formula::Formula;
 use crate::project::grid::Grid;
 use crate::project::{self, Basis, Family, Projection, Source, image};
@@ -142,8 +143,9 @@ impl Args {
             pieces: self.pieces,
             tolerance: self.tol.unwrap_or(usual_tolerance),
         };
-        let projection = project::project(&source, &basis)?;
-        let mut report = report(&projection, &source)?;
+        let projection = project::project(&source, &basis, &Progress::on_terminal())?;
+        let tested = projection.largest_error(&source)?;
+        let mut report = report(&projection, tested);
         report.extend(remark);
 
         let pauli = Pauli::ALL[usize::from(self.pauli)];
@@ -159,21 +161,33 @@ impl Args {
         files::write_output(output, |out| out.write_all(text.as_bytes()))?;
         eprintln!("{}", report.join("\n"));
 
-        let is_automatic = self.degree.or(self.order).or(self.pieces).is_none();
-        if projection.error() <= basis.tolerance || (self.tol.is_none() && !is_automatic) {
+        let Some(shortfall) = self.shortfall(&projection, basis.tolerance, tested) else {
             return Ok(Outcome::Success);
+        };
+        eprintln!("warning: {shortfall}");
+        Ok(self.tol.map_or(Outcome::Success, |_| Outcome::Failure))
+    }
+
+    fn shortfall(
+        &self,
+        projection: &Projection,
+        tolerance: f64,
+        [largest, peak]: [f64; 2],
+    ) -> Option<String> {
+        if largest > peak * tolerance.max(1000.0 * projection.error()) {
+            let cause = "the test points found a feature too narrow for the quadrature, so the L2 \
+                         estimate is wrong; raise --pieces, or shorten the support";
+            return Some(cause.into());
         }
+        let is_wanted = self.tol.is_some() || self.degree.or(self.order).or(self.pieces).is_none();
         let advice = match projection.errors {
             [x, y] if x > y => {
-                "raise --degree or --pieces, or project each side of a jump by itself (--add-to)"
+                "raise --degree or --pieces, or project each side of a jump by itself"
             }
             _ => "raise --order, or smooth the potential in y",
         };
-        eprintln!(
-            "warning: the error is above the tolerance {:e}; {advice}",
-            basis.tolerance
-        );
-        Ok(self.tol.map_or(Outcome::Success, |_| Outcome::Failure))
+        (is_wanted && projection.error() > tolerance)
+            .then(|| format!("the error is above the tolerance {tolerance:e}; {advice}"))
     }
 
     /// The problem that the new terms join.
@@ -225,7 +239,7 @@ impl Args {
     }
 }
 
-fn report(projection: &Projection, source: &Source) -> Result<Vec<String>> {
+fn report(projection: &Projection, [largest, peak]: [f64; 2]) -> Vec<String> {
     let Projection {
         terms,
         pieces,
@@ -234,8 +248,7 @@ fn report(projection: &Projection, source: &Source) -> Result<Vec<String>> {
     let degree = terms.iter().map(|term| term.legendre().len() - 1).max();
     let order = terms.iter().filter_map(|term| term.profile().order()).max();
     let counted = |n: usize, noun| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
-    let [largest, peak] = projection.largest_error(source)?;
-    Ok(vec![
+    vec![
         format!(
             "{} on {}, up to degree {} and order {}",
             counted(terms.len(), "term"),
@@ -248,5 +261,5 @@ fn report(projection: &Projection, source: &Source) -> Result<Vec<String>> {
             projection.error()
         ),
         format!("largest error at the test points {largest:.1e}, where |V| reaches {peak:.2e}"),
-    ])
+    ]
 }

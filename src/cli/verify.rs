@@ -12,8 +12,8 @@ use crate::{Error, Result, files};
 
 /// Hold each solver to closed forms and identities
 ///
-/// Prints one row for each check and solver: the error, the bound that it must meet, and the
-/// verdict. The solvers are f64 (the default of `solve`), dense (`solve --method dense`) and oracle
+/// Prints one row for each check and solver: the verdict, the error and the bound that it must
+/// meet. The solvers are f64 (the default of `solve`), dense (`solve --method dense`) and oracle
 /// (`solve --digits`). The exit status is 1 if any check fails.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -81,15 +81,10 @@ fn measure(checks: &[Check]) -> Vec<Row<'_>> {
 }
 
 fn write_table(out: &mut dyn Write, rows: &[Row<'_>]) -> io::Result<()> {
-    let names = rows.iter().map(|row| row.check.name.chars().count());
-    let width = names.max().unwrap_or(0);
-    let mut line = |[name, solver, error, bound, verdict]: [&str; 5]| {
-        writeln!(
-            out,
-            "{name:width$}  {solver:6}  {error:>8}  {bound:>7}  {verdict}"
-        )
+    let mut line = |[verdict, error, bound, solver, name]: [&str; 5]| {
+        writeln!(out, "{verdict:7} {error:>8} {bound:>7}  {solver:6}  {name}")
     };
-    line(["check", "solver", "error", "bound", "verdict"])?;
+    line(["verdict", "error", "bound", "solver", "check"])?;
     for row in rows {
         let error = match row.error {
             Ok(0.0) => "0".into(),
@@ -98,7 +93,7 @@ fn write_table(out: &mut dyn Write, rows: &[Row<'_>]) -> io::Result<()> {
         };
         let bound = format!("{:.1e}", row.check.bound).replace(".0e", "e");
         let verdict = if row.passed() { "pass" } else { "FAIL" };
-        line([&row.check.name, row.check.solver, &error, &bound, verdict])?;
+        line([verdict, &error, &bound, row.check.solver, &row.check.name])?;
     }
     Ok(())
 }
@@ -135,7 +130,7 @@ mod tests {
             let (rows, mut table) = (measure(&checks), Vec::new());
             write_table(&mut table, &rows).unwrap();
             let table = String::from_utf8(table).unwrap();
-            assert!(table.contains("pass\n") && table.ends_with("FAIL\n"));
+            assert!(table.contains("\npass ") && table.contains("\nFAIL "));
             assert!(conclude(&rows) == Outcome::Failure);
         }
     }

@@ -2,19 +2,18 @@
 
 use std::path::Path;
 
-use super::Source;
-use crate::error::quoted;
-use crate::table::read::{Layout, dialect, number, rows};
+use super::{Source, matrix};
+use crate::table::read::{Layout, rows};
 use crate::{Error, Exact, Result, files, problem};
 
 const MAX_BYTES: u64 = 128 << 20;
-const MAX_SIDE: usize = 4096;
+pub(super) const MAX_SIDE: usize = 4096;
 const LAYOUT: Layout = Layout {
     columns: &[&["x"], &["y"], &["v", "value", "potential", "z", "v(x,y)"]],
     required: 3,
     widest_bare: 3,
 };
-const SHAPES: &str = "a grid is either rows of x,y,v, or with --support and --window a matrix of \
+pub(super) const SHAPES: &str = "a grid is either rows of x,y,v, or with --support and --window a matrix of \
                       values alone";
 
 /// The potential is zero outside the grid.
@@ -67,14 +66,14 @@ impl Grid {
     /// with the first and last samples on the ends of `support` and `window`.
     pub fn from_matrix(path: &Path, support: [Exact; 2], window: &[Exact; 2]) -> Result<Self> {
         let text = files::read_text(path, MAX_BYTES)?;
-        let rows = matrix(&text)
+        let rows = matrix::rows(&text)
             .map_err(|(line, error)| error.at(format_args!("{}:{line}", path.display())))?;
         let shape = [rows.first().map_or(0, Vec::len), rows.len()];
         let axes = [(&support, shape[0]), (window, shape[1])].map(|([from, to], count)| {
             Vec::from_iter(problem::grid(from, to, count).iter().map(Exact::to_f64))
         });
         check_shape(shape).map_err(|error| error.at(path.display()))?;
-        if holds_coordinates(&rows, &axes[0]) {
+        if matrix::holds_coordinates(&rows, &axes[0]) {
             let cause = format!("the file seems to hold coordinates or column numbers; {SHAPES}");
             return Err(Error::input(cause).at(path.display()));
         }
@@ -113,7 +112,7 @@ impl Grid {
         let window = [edges[1][0], edges[1][edges[1].len() - 1]];
         let at = if cubic { Self::at::<4> } else { Self::at::<2> };
         let source = Source::new(support, Some(window), move |x, y| at(&self, x, y))?;
-        Ok(source.with_edges(edges))
+        Ok(source.with_edges(edges, if cubic { 3 } else { 1 }))
     }
 
     /// Lagrange's polynomial through the nearest `WIDTH` × `WIDTH` samples.
@@ -141,7 +140,7 @@ impl Grid {
     }
 }
 
-fn finite(value: &Exact) -> Result<f64> {
+pub(super) fn finite(value: &Exact) -> Result<f64> {
     let rounded = Some(value.to_f64() + 0.0).filter(|value| value.abs() < 1e100);
     rounded.ok_or_else(|| Error::input("a number is past the limit of ±1e100"))
 }
@@ -153,77 +152,4 @@ fn check_shape([columns, rows]: [usize; 2]) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// The rows of numbers below any title, all of one length. An error comes with its line.
-fn matrix(text: &str) -> Result<Vec<Vec<f64>>, (usize, Error)> {
-    let numbers = |cells: &[String]| cells.iter().filter(|c| number::is_numeric(c)).count();
-    let (mut rows, mut found, mut marks) = (Vec::<Vec<f64>>::new(), None, [false; 2]);
-    for (place, line) in (1..).zip(text.lines()) {
-        let (line, fail) = (dialect::without_comment(line), |e| (place, Error::input(e)));
-        if dialect::is_blank(line) {
-            continue;
-        }
-        if rows.len() > MAX_SIDE || line.len() > 64 * MAX_SIDE {
-            return Err(fail(format!(
-                "the grid is past the limit of {MAX_SIDE} to a side"
-            )));
-        }
-        let delimiter = match found {
-            Some(delimiter) => delimiter,
-            None if !line.contains(|c: char| c.is_ascii_digit()) => continue,
-            None => {
-                let score = |cells: &[String]| (3 * numbers(cells)).saturating_sub(cells.len());
-                let (delimiter, cells) = dialect::best_split(line, score);
-                // A damaged first row must not be mistaken for a title.
-                if 2 * numbers(&cells) <= cells.len() {
-                    continue;
-                }
-                *found.insert(delimiter)
-            }
-        };
-        let spaced = line.replace('\t', if delimiter == b' ' { " " } else { "\t" });
-        let record = dialect::reader(&spaced, delimiter).into_records().next();
-        let record = record.and_then(Result::ok).unwrap_or_default();
-        let mut row = Vec::new();
-        for (column, cell) in (1..).zip(dialect::cells(&record, delimiter)) {
-            let value = match cell.parse::<f64>() {
-                Ok(value) if value.abs() < 1e100 => Ok(value),
-                _ => number::exact(cell).and_then(|value| finite(&value)),
-            };
-            row.push(value.map_err(|cause| fail(format!("column {column}: {cause} ({SHAPES})")))?);
-            marks = [
-                marks[0] || cell.contains('.'),
-                marks[1] || cell.contains(','),
-            ];
-            if marks == [true; 2] {
-                let cell = quoted(cell);
-                return Err(fail(format!("{cell}: the numbers mix points and commas")));
-            }
-        }
-        if let Some(first) = rows.first().filter(|first| first.len() != row.len()) {
-            let (own, usual) = (row.len(), first.len());
-            return Err(fail(format!(
-                "this row has {own} cells, and the first has {usual}"
-            )));
-        }
-        rows.push(row);
-    }
-    Ok(rows)
-}
-
-/// Whether a matrix is really rows of x, y and v, or has a first row that labels its columns.
-fn holds_coordinates(rows: &[Vec<f64>], xs: &[f64]) -> bool {
-    let distinct = |column: usize| {
-        let mut values: Vec<_> = rows.iter().map(|row| row[column]).collect();
-        values.sort_by(f64::total_cmp);
-        values.dedup();
-        values.len()
-    };
-    let (top, last) = (&rows[0], xs.len() - 1);
-    let is_list =
-        last == 2 && distinct(0).min(distinct(1)) > 1 && distinct(0) * distinct(1) == rows.len();
-    let counts = [0, 1].map(|from| (from..).map(f64::from).zip(top).all(|(n, &v)| n == v));
-    let borders = (top[1], top[last]) == (xs[0], xs[last]) && top[1..].is_sorted_by(|a, b| a < b);
-    is_list || (last > 2 && *top != rows[1] && (borders || counts.contains(&true)))
 }

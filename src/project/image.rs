@@ -27,7 +27,7 @@ pub fn load(path: &Path, support: [Exact; 2], window: [f64; 2], bright: bool) ->
         (((at - low) / (high - low) * count as f64) as usize).min(count - 1)
     };
     let value = move |x, y| values[(counts[1] - 1 - cell(1, y)) * columns + cell(0, x)];
-    Ok(Source::new(support, Some(window), value)?.with_edges(edges))
+    Ok(Source::new(support, Some(window), value)?.with_edges(edges, 0))
 }
 
 /// The width, and the values row by row from the top.

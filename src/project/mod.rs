@@ -7,6 +7,7 @@
 pub(crate) mod formula;
 pub(crate) mod grid;
 pub(crate) mod image;
+mod matrix;
 mod source;
 mod strip;
 mod transverse;
@@ -17,6 +18,7 @@ pub use source::Source;
 pub use transverse::Family;
 
 use crate::problem::{self, limits};
+use crate::progress::Progress;
 use crate::waveguide::potential;
 use crate::{Error, Exact, Pauli, Result, Term};
 use strip::Strip;
@@ -92,12 +94,12 @@ impl Projection {
     }
 }
 
-pub fn project(source: &Source, basis: &Basis) -> Result<Projection> {
+pub fn project(source: &Source, basis: &Basis, progress: &Progress) -> Result<Projection> {
     if let Some(family) = basis.family {
-        return project_on(source, basis, family);
+        return project_on(source, basis, family, progress);
     }
-    let plain = project_on(source, basis, Family::Hermite);
-    let scaled = project_on(source, basis, Family::ScaledHermite);
+    let plain = project_on(source, basis, Family::Hermite, progress);
+    let scaled = project_on(source, basis, Family::ScaledHermite, progress);
     let cost = |found: &Projection| (found.error().max(basis.tolerance), found.coefficients());
     match (plain, scaled) {
         (Ok(plain), Ok(scaled)) if cost(&scaled) < cost(&plain) => Ok(scaled),
@@ -105,7 +107,12 @@ pub fn project(source: &Source, basis: &Basis) -> Result<Projection> {
     }
 }
 
-fn project_on(source: &Source, basis: &Basis, family: Family) -> Result<Projection> {
+fn project_on(
+    source: &Source,
+    basis: &Basis,
+    family: Family,
+    progress: &Progress,
+) -> Result<Projection> {
     let degree = basis.degree.unwrap_or(AUTO_DEGREE);
     let order = basis.order.unwrap_or(AUTO_ORDER);
     let ends = first_cuts(source, basis)?;
@@ -120,9 +127,10 @@ fn project_on(source: &Source, basis: &Basis, family: Family) -> Result<Projecti
         )));
     }
     let sample = |ends: &[Exact]| -> Result<Vec<Strip>> {
-        let strip = |piece: &[Exact]| Strip::new(source, &transverse, piece, degree);
+        let strip = |piece: &[Exact]| Strip::new(source, &transverse, piece, degree, progress);
         ends.windows(2).map(strip).collect()
     };
+    progress.begin("projecting");
     let mut strips = sample(&ends)?;
     let total = |strips: &[Strip], part: fn(&Strip) -> f64| strips.iter().map(part).sum::<f64>();
     // What is not worth chasing: a share of the tolerance, or of the error that cuts cannot cure.
@@ -141,6 +149,7 @@ fn project_on(source: &Source, basis: &Basis, family: Family) -> Result<Projecti
             .max_by(|&a, &b| strips[a].missed_in_x.total_cmp(&strips[b].missed_in_x))
             .expect("some error is curable");
         let [left, right] = &strips[worst].support;
+        progress.begin(format!("cutting into {} pieces", strips.len() + 1));
         let halves = sample(&problem::grid(left, right, 3))?;
         strips.splice(worst..=worst, halves);
     }

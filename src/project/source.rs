@@ -17,6 +17,8 @@ pub struct Source {
     /// The rising values of x, and of y, between which the function is a polynomial. Empty if it
     /// is not made of samples.
     edges: [Vec<f64>; 2],
+    /// The Gauss nodes that the function needs on a panel.
+    nodes: usize,
 }
 
 impl Source {
@@ -42,14 +44,20 @@ impl Source {
             support,
             window,
             edges: Default::default(),
+            nodes: 8,
         })
     }
 
-    /// Declares that the function is a polynomial of low degree between these rising values of x
+    /// Declares that the function is a polynomial of this degree between these rising values of x
     /// and of y.
     #[must_use]
-    pub fn with_edges(self, edges: [Vec<f64>; 2]) -> Self {
-        Self { edges, ..self }
+    pub fn with_edges(self, edges: [Vec<f64>; 2], degree: usize) -> Self {
+        let nodes = degree + 2;
+        Self {
+            edges,
+            nodes,
+            ..self
+        }
     }
 
     #[must_use]
@@ -109,11 +117,10 @@ impl Source {
         );
         cuts.sort_by(f64::total_cmp);
         cuts.dedup();
-        let least = if edges.is_empty() { 8 } else { 4 };
         let (mut known, mut rule) = (HashMap::new(), Vec::new());
         for panel in cuts.windows(2) {
             let (centre, half) = (panel[0].midpoint(panel[1]), (panel[1] - panel[0]) / 2.0);
-            let count = least + extra(panel[0], panel[1]).round() as usize;
+            let count = self.nodes + extra(panel[0], panel[1]).round() as usize;
             let gauss = known.entry(count).or_insert_with(|| legendre::gauss(count));
             rule.extend(gauss.iter().map(|(t, w)| (centre + half * t, half * w)));
         }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::transverse::Transverse;
 use super::{Basis, Source};
+use crate::progress::Progress;
 use crate::waveguide::legendre;
 use crate::{Exact, Result, Term};
 
@@ -45,9 +46,12 @@ impl Strip {
         across: &Transverse,
         ends: &[Exact],
         degree: usize,
+        progress: &Progress,
     ) -> Result<Self> {
         let rule = rule(source, ends, degree);
+        let whole = (&source.support()[1] - &source.support()[0]).to_f64();
         let batches: Vec<_> = (rule.par_chunks(BATCH))
+            .inspect(|nodes| progress.advance(nodes.iter().map(|node| node.1).sum::<f64>() / whole))
             .map(|nodes| across.expand(source, nodes))
             .collect();
         let batches = batches.into_iter().collect::<Result<Vec<_>>>()?;
