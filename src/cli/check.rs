@@ -1,14 +1,197 @@
 //! `edgewave check`.
 
-use super::Outcome;
-use crate::{Error, Result};
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-/// Not written yet
+use super::Outcome;
+use crate::conformance::suite::{Selection, Suite};
+use crate::conformance::{Data, Format, Question, Report, Task, Tolerance, Trial};
+use crate::error::quoted;
+use crate::progress::Progress;
+use crate::table::read::{self, MAX_BYTES};
+use crate::{Error, Levels, Problem, Quantity, Result, files};
+
+/// Grade another code's results, and say what it gets wrong
+///
+/// Compares one table with a fixture or with a reference computed for any problem file; or, with
+/// --run, puts a command through the suite. A table passes only if it has every entry, no other,
+/// and each within the tolerance. The exit status is 0 if all pass, 1 if not, and 2 on bad input.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(override_usage = "edgewave check [OPTIONS] <CASE> <CANDIDATE>
+       edgewave check [OPTIONS] --run <COMMAND>")]
+#[command(after_help = "Examples:
+  edgewave check barrier s.csv
+  edgewave check problem.toml s.csv --tol 1e-30
+  edgewave check --run 'python solver.py {}' --model dirac
+  edgewave check --run 'cat results/{id}.csv' --format junit -o report.xml")]
+pub struct Args {
+    /// A fixture's id, or a problem file
+    #[arg(required_unless_present = "run", requires = "candidate")]
+    case: Option<PathBuf>,
+
+    /// The table to grade, or - for standard input
+    candidate: Option<PathBuf>,
+
+    /// Run this shell command on each case; it prints the case's table
+    ///
+    /// In it {} stands for the problem file, {json} for the same in JSON, {id} for the case's id,
+    /// {quantity} for s, tr or born, and {data} for a gradient's data. If it holds {out}, the table
+    /// is read from that file instead of from standard output.
+    #[arg(long, value_name = "COMMAND", conflicts_with_all = ["case", "levels"])]
+    run: Option<String>,
+
+    /// The largest error that passes [default: the fixture's own, or 1e-10]
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    tol: Option<Tolerance>,
+
+    /// The truncation level, in place of the problem's
+    #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
+    levels: Option<Levels>,
+
+    /// Grade a gradient, of the misfit to these observations
+    #[arg(long, value_name = "DATA.csv", conflicts_with = "run")]
+    data: Option<PathBuf>,
+
+    /// With --run, the seconds that each case may take
+    #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds, conflicts_with = "case")]
+    timeout: Duration,
+
+    /// With --run, how many cases run at once
+    #[arg(
+        short,
+        long,
+        value_name = "J",
+        default_value = "1",
+        conflicts_with = "case"
+    )]
+    jobs: NonZeroUsize,
+
+    /// Use the suite that was exported to this folder, not the one built in
+    #[arg(long, value_name = "DIR")]
+    suite: Option<PathBuf>,
+
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+
+    /// Write the report here instead of to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    selection: Selection,
+}
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        Err(Error::input("this command is not written yet"))
+        self.output
+            .as_deref()
+            .map(files::check_writable)
+            .transpose()?;
+        let suite = Suite::open(self.suite.as_deref())?;
+        let report = match (&self.run, &self.case, &self.candidate) {
+            (Some(command), ..) => {
+                let cases = suite.select(&self.selection.clone().or_scattering())?;
+                let trial = Trial {
+                    command,
+                    tolerance: self.tol,
+                    time_limit: self.timeout,
+                    jobs: self.jobs,
+                };
+                trial.run(&suite, &cases, &Progress::on_terminal())?
+            }
+            (None, Some(case), Some(candidate)) => {
+                let question = self.question(&suite, case)?;
+                let table = question.read(&read_table(candidate)?, &candidate.display())?;
+                Report::single(&question, question.mark(&table, &Progress::on_terminal())?)
+            }
+            _ => unreachable!("clap requires one or the other"),
+        };
+        files::write_output(self.output.as_deref(), |out| report.write(self.format, out))?;
+        Ok(if report.passed() {
+            Outcome::Success
+        } else {
+            Outcome::Failure
+        })
     }
+
+    fn question(&self, suite: &Suite, name: &Path) -> Result<Question> {
+        let task = match self.selection.quantity[..] {
+            _ if self.selection.narrows() => {
+                return Err(Error::input("options that choose cases need --run"));
+            }
+            [] => None,
+            [task] => Some(task),
+            _ => return Err(Error::input("one table holds one --quantity")),
+        };
+        let (text, case) = (
+            name.display().to_string(),
+            name.to_str().and_then(|id| suite.case(id)),
+        );
+        if let Some(case) = case
+            && self.levels.is_none()
+            && self.data.is_none()
+            && task.is_none_or(|task| task == case.quantity)
+        {
+            return Question::of_case(suite, case, self.tol);
+        }
+        // With --data, --quantity may say what they observe, as it does for `gradient`.
+        let matrix = task.and_then(Task::matrix);
+        let data = |path: &Path| Data::new(read::load(path)?, matrix, &path.display().to_string());
+        let data = self.data.as_deref().map(data).transpose()?;
+        let mut problem = match (case, &data) {
+            (Some(case), _) => suite.problem(case)?,
+            (None, _) if !name.exists() => {
+                return Err(Error::input(format!(
+                    "{} is neither a file nor a fixture's id; `edgewave fixtures list` shows those",
+                    quoted(&text)
+                )));
+            }
+            (None, Some(data)) => Problem::load_at(name, data.observations.energies())?,
+            (None, None) => Problem::load(name)?,
+        };
+        if let Some(levels) = self.levels {
+            problem = problem.with_levels(levels)?;
+        }
+        match (
+            data,
+            task.or(case.map(|case| case.quantity))
+                .unwrap_or(Task::Matrix(Quantity::S)),
+        ) {
+            (Some(data), _) => Ok(Question::of_gradient(text, problem, data, self.tol)),
+            (None, Task::Matrix(quantity)) => {
+                Question::of_problem(suite, text, problem, quantity, self.tol)
+            }
+            (None, Task::Gradient) => {
+                Err(Error::input("a gradient that is no fixture needs --data"))
+            }
+        }
+    }
+}
+
+fn read_table(path: &Path) -> Result<String> {
+    if path != "-" {
+        return files::read_text(path, MAX_BYTES);
+    }
+    let mut bytes = Vec::new();
+    match io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes) {
+        Ok(count) if count as u64 <= MAX_BYTES => Ok(files::decode(&bytes)),
+        Ok(_) => Err(Error::input(format!(
+            "standard input is over the limit of {} MB",
+            MAX_BYTES >> 20
+        ))),
+        Err(cause) => Err(Error::io("standard input", cause)),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    let duration = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| Error::input("give a positive number of seconds"))
 }

@@ -1,0 +1,66 @@
+//! Choosing among the hypotheses that fit.
+
+use super::evidence::NOISE;
+use super::mistake::Mistake;
+
+/// A hypothesis fits as well as the best if its error is within this factor.
+const AS_WELL: f64 = 10.0;
+
+/// Mistakes that together explain a failure.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    pub mistakes: Vec<Mistake>,
+    /// What was found out besides, such as the level.
+    pub detail: Option<String>,
+    /// log₁₀ of the error once the mistakes are allowed for.
+    pub log10_remainder: f64,
+}
+
+impl Explanation {
+    pub fn new(mistakes: impl IntoIterator<Item = Mistake>, remainder: f64) -> Self {
+        let mut mistakes: Vec<_> = mistakes.into_iter().collect();
+        mistakes.sort();
+        Self {
+            mistakes,
+            detail: None,
+            log10_remainder: remainder.log10(),
+        }
+    }
+
+    pub fn with_detail(self, detail: String) -> Self {
+        Self {
+            detail: Some(detail),
+            ..self
+        }
+    }
+
+    /// `None` where nothing was predicted, and the error is itself the finding.
+    pub fn log10_remainder(&self) -> Option<f64> {
+        (self.mistakes != [Mistake::FewDigits]).then_some(self.log10_remainder)
+    }
+
+    /// Fitted parameters can imitate other mistakes, so they weigh more than two that have none,
+    /// and many weigh more than one.
+    fn complexity(&self) -> usize {
+        let weight = |mistake: &Mistake| match mistake {
+            Mistake::ModePhases => 6,
+            Mistake::BornFactor | Mistake::ConstantFactor => 5,
+            _ => 2,
+        };
+        self.mistakes.iter().map(weight).sum()
+    }
+}
+
+/// The simplest explanations that fit as well as any, in order of preference.
+pub fn simplest(mut fits: Vec<Explanation>) -> Vec<Explanation> {
+    let best = fits
+        .iter()
+        .map(|fit| fit.log10_remainder)
+        .fold(f64::INFINITY, f64::min);
+    fits.retain(|fit| fit.log10_remainder <= NOISE.log10().max(best + AS_WELL.log10()));
+    let least = fits.iter().map(Explanation::complexity).min();
+    fits.retain(|fit| Some(fit.complexity()) == least);
+    fits.sort_by(|a, b| a.mistakes.cmp(&b.mistakes));
+    fits.dedup_by(|a, b| a.mistakes == b.mistakes);
+    fits
+}
