@@ -5,7 +5,8 @@ use nalgebra::DVector;
 use num_complex::Complex64;
 
 use super::channels::Channels;
-use super::free::passages;
+use super::check_has_digits;
+use super::free::{passages, pure_phase, pure_wave};
 use super::guide::Guide;
 use super::interior::Interior;
 use super::march::Wave;
@@ -36,7 +37,11 @@ pub struct Field {
     stations: Vec<(f64, Mat<Complex64>)>,
     /// What lies between consecutive stations.
     spans: Vec<Span>,
+    /// The arriving mode, if V only changes its phase. Matching such a guide to its leads is
+    /// singular at a threshold, so the stations are then not to be trusted.
+    unscattered: Option<Mode>,
     tolerance: f64,
+    error_estimate: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -66,6 +71,11 @@ impl Field {
                 "{arriving} is not an open mode at E = {energy} with levels = {levels}"
             )));
         }
+        let closed_form = (guide.gauge_phase())
+            .map(|integral| pure_phase(&guide, &interior.wave.spectrum, Quantity::S, integral));
+        let s = closed_form.as_ref().unwrap_or(interior.scattering());
+        check_has_digits(s)?;
+        let error_estimate = s.error_estimate();
         let amplitudes = Mat::from_fn(modes.len(), 1, |i, _| {
             f64::from(modes[i] == arriving).into()
         });
@@ -108,13 +118,21 @@ impl Field {
             wave,
             stations,
             spans,
+            unscattered: closed_form.map(|_| arriving),
             tolerance: tolerance / 100.0,
+            error_estimate,
         })
     }
 
     /// The level N of the problem that was solved.
     pub fn levels(&self) -> usize {
         self.guide.levels
+    }
+
+    /// The estimated error of the S that was found with this field. Where that is large, as at a
+    /// sharp resonance, the field has lost as many digits.
+    pub fn error_estimate(&self) -> f64 {
+        self.error_estimate
     }
 
     /// The field across the guide at `x`, which may lie outside the supports.
@@ -128,12 +146,13 @@ impl Field {
         let passed = self
             .stations
             .partition_point(|&(station, _)| station < offset);
-        let mut state = match passed {
-            0 => self.in_lead(0, offset),
+        let Wave { spectrum, channels } = &self.wave;
+        let mut state = match (self.unscattered, passed) {
+            (Some(mode), _) => pure_wave(&self.guide, channels, spectrum, mode, &x),
+            (_, 0) => self.in_lead(0, offset),
             _ if passed == self.stations.len() => self.in_lead(passed - 1, offset),
             _ => self.inside(passed - 1, offset),
         };
-        let channels = &self.wave.channels;
         channels.make_physical(state.as_mut());
         let coefficients = [Direction::Right, Direction::Left].map(|way| {
             let rows = channels.rows(way);

@@ -1,10 +1,11 @@
 //! Where V vanishes or is a mere phase, scattering is known in closed form.
 
+use faer::Mat;
 use num_complex::Complex64;
 
 use super::channels::Channels;
 use super::guide::Guide;
-use crate::waveguide::Spectrum;
+use crate::waveguide::{Spectrum, legendre};
 use crate::{Direction, Exact, Mode, Quantity, Scattering};
 
 /// How a level's (u, w) scatter off a stretch of free guide: the same from either side.
@@ -80,4 +81,35 @@ pub fn pure_phase(
     Scattering::new(energy, quantity, modes, error, |i, j| {
         if i == j { diagonal[i] } else { 0.0.into() }
     })
+}
+
+/// The state at x of a unit-flux wave that meets only V = v(x)σ₃, or V = 0: its own mode, times
+/// e^{−i∫v} taken from the lead that it came from.
+pub fn pure_wave(
+    guide: &Guide,
+    channels: &Channels,
+    spectrum: &Spectrum,
+    mode: Mode,
+    x: &Exact,
+) -> Mat<Complex64> {
+    let offset = (x - &guide.hull[0]).to_f64();
+    let mut integral = 0.0;
+    for piece in &guide.pieces {
+        let here = (2.0 * (offset - piece.offset) / piece.length - 1.0).clamp(-1.0, 1.0);
+        let entrance = -f64::from(mode.direction.sign());
+        let (centre, half) = ((here + entrance) / 2.0, (here - entrance) / 2.0);
+        for part in &piece.parts {
+            integral += half * piece.length * legendre::restrict(&part.series, centre, half)[0];
+        }
+    }
+    let amplitude =
+        spectrum.phase(mode, x) * Complex64::cis(-integral) / spectrum.flux(mode.level).sqrt();
+    let mut state = Mat::zeros(channels.size(), 1);
+    let ways = [Direction::Right, Direction::Left];
+    for (way, component) in ways.into_iter().zip(channels.components(spectrum, mode)) {
+        if let Some(index) = channels.index(way, mode.level) {
+            state[(channels.rows(way).start + index, 0)] = amplitude * component;
+        }
+    }
+    state
 }

@@ -74,6 +74,23 @@ fn a_singular_matching_still_has_an_answer() {
 }
 
 #[test]
+fn a_singular_matching_still_has_a_field() {
+    let energy: edgewave::Exact = "2.00000000000000001".parse().unwrap();
+    // v = 0.3 + 0.5t on [0, 2], so the integral of v is 0.140625 up to x = 1.25 and 0.6 in all.
+    let [free, gauged] = [String::new(), term(3, "0, 2", "0.3, 0.5", "constant")]
+        .map(|v| parse(&[&header(3, "1"), &v]));
+    for (mode, angle) in [(Mode::right(2), -0.140625), (Mode::left(1), 0.459375)] {
+        let [plain, turned] =
+            [&free, &gauged].map(|p| Solver::new().field(p, &energy, mode).unwrap().section(1.25));
+        for (a, b) in plain.at(0.4).into_iter().zip(turned.at(0.4)) {
+            assert!((b / a - Complex64::cis(angle)).norm() < 1e-14);
+        }
+        let elsewhere = plain.coefficients()[1].iter().filter(|z| z.norm() > 0.0);
+        assert_eq!(elsewhere.count(), 1);
+    }
+}
+
+#[test]
 fn tr_is_refused_on_a_threshold() {
     let run = edgewave(&[
         "solve",
