@@ -14,7 +14,7 @@ const MAX_SECONDS: f64 = 86_400.0;
 const MAX_BYTES: f64 = 4e9;
 
 /// Products of two limbs in a second, and the seconds of one operation on short balls.
-const LIMB_PRODUCTS_PER_SECOND: f64 = 3e10;
+const LIMB_PRODUCTS_PER_SECOND: f64 = 1.5e10;
 const BALL_SECONDS: f64 = 1e-7;
 
 /// How a guide will be cut up at one energy.

@@ -105,8 +105,9 @@ impl Backend for Oracle {
         let pairs = a.entries.iter().zip(&b.entries);
         let parts = pairs.flat_map(|(a, b)| a.parts.iter().zip(&b.parts));
         let gaps = parts.map(|(a, b)| (Integer::from(a.units() - b.units()).abs(), a.decimals()));
+        // A gap of one unit must equal the tolerance exactly, whatever the platform's logarithm.
         gaps.max().map_or(f64::NEG_INFINITY, |(units, decimals)| {
-            convert::exact(&units, decimals).log10()
+            convert::exact(&units, 0).log10() - f64::from(decimals)
         })
     }
 

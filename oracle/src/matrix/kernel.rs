@@ -148,10 +148,10 @@ impl WithSimd for Product<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        // Twelve sums hide the latency of the multiplier, and fit the sixteen registers of AVX2.
+        // Eight to twelve sums hide the latency of the multiplier, and fit the registers of AVX2.
         let mut left = self.block.positions.len() - self.first;
         while left > 0 {
-            left -= match left.div_ceil(left.div_ceil(6)) {
+            left -= match left.div_ceil(left.div_ceil(5)) {
                 1 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 1, 2>(simd),
                 2 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 2, 2>(simd),
                 3 if S::F64_LANES < PANEL_WIDTH => self.advance::<S, 3, 2>(simd),
@@ -159,8 +159,7 @@ impl WithSimd for Product<'_> {
                 2 => self.advance::<S, 2, 1>(simd),
                 3 => self.advance::<S, 3, 1>(simd),
                 4 => self.advance::<S, 4, 1>(simd),
-                5 => self.advance::<S, 5, 1>(simd),
-                _ => self.advance::<S, 6, 1>(simd),
+                _ => self.advance::<S, 5, 1>(simd),
             };
         }
     }
@@ -181,19 +180,26 @@ impl Product<'_> {
         let (columns, digits) = (&block.columns[..], &block.digits[self.first * count..]);
         let digits: [&[f64]; LIMBS] = from_fn(|limb| &digits[limb * count..][..count]);
         for (row, span) in block.starts.windows(2).enumerate() {
-            let entries = span[0]..span[1].min(count);
-            if entries.is_empty() {
+            let columns = &columns[span[0]..span[1]];
+            if columns.is_empty() {
                 continue;
             }
+            let digits: [&[f64]; LIMBS] = from_fn(|limb| &digits[limb][span[0]..span[1]]);
             for group in 0..half / WIDTH {
                 let mut sums = [[[simd.splat_f64s(0.0); 2]; WIDTH]; LIMBS];
-                for entry in entries.clone() {
-                    let factor = factor[usize::from(columns[entry])].vectors::<S>();
-                    for (sums, digits) in sums.iter_mut().zip(digits) {
-                        let digit = simd.splat_f64s(digits[entry]);
-                        for (index, [re, im]) in (group * WIDTH..).zip(sums) {
-                            *re = simd.mul_add_e_f64s(digit, factor[index], *re);
-                            *im = simd.mul_add_e_f64s(digit, factor[index + half], *im);
+                for (entry, &column) in columns.iter().enumerate() {
+                    let factor = factor[usize::from(column)].vectors::<S>();
+                    let digits: [_; LIMBS] = from_fn(
+                        #[inline(always)]
+                        |limb| simd.splat_f64s(digits[limb][entry]),
+                    );
+                    for vector in 0..WIDTH {
+                        for part in 0..2 {
+                            let factor = factor[group * WIDTH + vector + part * half];
+                            for (sums, digit) in sums.iter_mut().zip(digits) {
+                                sums[vector][part] =
+                                    simd.mul_add_e_f64s(digit, factor, sums[vector][part]);
+                            }
                         }
                     }
                 }
@@ -213,5 +219,54 @@ impl Product<'_> {
         }
         (self.target, self.first) = (rest, self.first + LIMBS);
         LIMBS
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Operator, Panel};
+    use super::*;
+    use crate::testing::{Dense, cases};
+
+    /// The bits of every digit after each loop in turn.
+    fn trace(arch: Arch, operator: &Operator, panel: &Panel, divisor: f64) -> Vec<u64> {
+        let rows = panel.rows;
+        let mut digits = vec![Lanes::default(); 12 * rows];
+        for block in &operator.blocks {
+            let factor = panel.limb(panel.positions.start);
+            arch.dispatch(Product {
+                block,
+                first: 0,
+                factor,
+                target: &mut digits,
+            });
+        }
+        arch.dispatch(Add(&mut digits, &panel.lanes));
+        let mut trace = vec![arch.dispatch(Largest(&digits))];
+        arch.dispatch(Carry {
+            digits: &mut digits,
+            rows,
+        });
+        trace.extend(digits.iter().flat_map(|lanes| lanes.0));
+        arch.dispatch(Divide {
+            digits: &mut digits,
+            rows,
+            divisor,
+        });
+        trace.extend(digits.iter().flat_map(|lanes| lanes.0));
+        trace.into_iter().map(f64::to_bits).collect()
+    }
+
+    #[test]
+    fn the_vector_unit_gives_the_bits_of_plain_arithmetic() {
+        for mut random in cases(40) {
+            let (size, floor) = (random.size(1..=9), random.int(-9..=-1));
+            let matrix = Dense::random(&mut random, size, size).rounded(floor);
+            let (operator, panel) = (Operator::new(&matrix), Panel::new(&matrix, 0));
+            let divisor = random.int(1..=50).into();
+            let [plain, best] =
+                [Arch::Scalar, Arch::new()].map(|arch| trace(arch, &operator, &panel, divisor));
+            assert_eq!(plain, best);
+        }
     }
 }

@@ -1,0 +1,11 @@
+//! `edgewave solve --digits`, as a user runs it.
+
+#![cfg(feature = "oracle")]
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod digits;
+mod hard;
+mod limits;
+mod table;
