@@ -111,7 +111,7 @@ pub fn current(probe: &Probe, problem: &Problem) -> Result<f64> {
 /// levels decay.
 pub fn leads(probe: &Probe, problem: &Problem) -> Result<f64> {
     over_waves(probe, problem, |case, size| {
-        worst([Direction::Left, Direction::Right].map(|side| case.lead_error(side) / size))
+        worst([Direction::Left, Direction::Right].map(|side| case.lead_error(side, size)))
     })
 }
 
@@ -161,7 +161,7 @@ impl Case<'_> {
         })
     }
 
-    fn lead_error(&self, side: Direction) -> f64 {
+    fn lead_error(&self, side: Direction, size: f64) -> f64 {
         let Self { s, arriving, .. } = *self;
         let (model, levels) = (self.problem.model(), levels(self.problem));
         let spectrum = Spectrum::new(model, &s.energy);
@@ -195,6 +195,14 @@ impl Case<'_> {
             let rows = [level - offset, lowers + level];
             subtract(level, rows.map(|row| nearer[row] * decay));
         }
-        rest.norm()
+        // A slow wave of unit flux is large, and so is what an entry of S's rounding makes of it.
+        let scale = |row: usize| {
+            let level = row.checked_sub(lowers).unwrap_or(row + offset);
+            match spectrum.is_open(level) {
+                true => size.max(spectrum.flux(level).sqrt().recip()),
+                false => size,
+            }
+        };
+        rest.map_with_location(|row, _, z| z / scale(row)).norm()
     }
 }
