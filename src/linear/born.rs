@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::fourier::{spherical_bessel, transform};
 use crate::problem::limits;
-use crate::solution::Job;
+use crate::solution::{Job, top_open};
 use crate::waveguide::{Spectrum, hermite};
 use crate::{Direction, Error, Exact, Mode, Model, Pauli, Profile, Quantity, Result};
 use crate::{Scattering, Term};
@@ -28,7 +28,9 @@ pub(crate) fn born(job: &Job<'_>) -> Result<Vec<Scattering>> {
         .map(|energy| Spectrum::new(job.problem.model(), energy))
         .collect();
     let level_counts = (spectra.iter()).map(|s| Quantity::Born.top_level(s, job.levels) + 1);
-    let potential = Potential::new(job.problem.terms(), &level_counts.collect::<Vec<_>>())?;
+    // The overlaps' rounding depends on their size, which must not depend on the shard.
+    let size = top_open(job.problem).min(job.levels) + 1;
+    let potential = Potential::new(job.problem.terms(), size, &level_counts.collect::<Vec<_>>())?;
     let solve = |spectrum| {
         let matrix = potential.matrix(spectrum, job.levels);
         job.progress.advance(1.0 / spectra.len() as f64);
@@ -58,11 +60,10 @@ struct Part {
 }
 
 impl Potential {
-    /// For energies with these numbers of open levels.
-    fn new(terms: &[Term], level_counts: &[usize]) -> Result<Self> {
+    /// For energies with these numbers of open levels, which are at most `size`.
+    fn new(terms: &[Term], size: usize, level_counts: &[usize]) -> Result<Self> {
         let profiles: BTreeSet<Profile> = terms.iter().map(Term::profile).collect();
         let profiles: Vec<_> = profiles.into_iter().collect();
-        let size = level_counts.iter().copied().max().unwrap_or(1);
         let pairs: f64 = level_counts.iter().map(|&n| 2.0 * (n * n) as f64).sum();
         // Divisions and sines dominate, and each takes as long as hundreds of vectorised products.
         let per_pair: usize = terms.iter().map(|t| 200 * (t.legendre().len() + 30)).sum();
