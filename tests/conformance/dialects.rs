@@ -107,6 +107,7 @@ fn every_dialect_gives_the_same_values() {
             "comments",
             format!("# 1,2,3,4,5,6,7\n% made today\n{table}# done\n"),
         ),
+        ("Markdown fence", format!("```csv\n{table}```\n")),
         ("writematrix", rows.into()),
         ("savetxt", bare(&savetxt).replace(',', " ")),
         (
@@ -155,10 +156,15 @@ fn every_dialect_gives_the_same_values() {
 
 #[test]
 fn fortran_drops_the_letter_of_a_long_exponent() {
-    assert_eq!(
-        grade("free-edge", "1.0 0 -1 0 -1 0.1D+01 0.5-103", &[])["largest_error"],
-        5e-104
-    );
+    let verdict = |tolerance| {
+        grade(
+            "free-edge",
+            "1.0 0 -1 0 -1 0.1D+01 0.5-035",
+            &["--tol", tolerance],
+        )["verdict"]
+            .take()
+    };
+    assert_eq!([verdict("5.1e-36"), verdict("4.9e-36")], ["pass", "fail"]);
 }
 
 #[test]
@@ -196,8 +202,14 @@ fn an_ambiguous_or_damaged_table_is_refused_with_its_line_and_cause() {
             table.replace(",im", ",im,re"),
             [":1", "two columns are named `re`"],
         ),
+        (
+            format!("{table}energy,in_level,in_dir,out_level,out_dir,re,im"),
+            [":117", "this header differs"],
+        ),
         (with(3, 1, "1.5"), [":5", "`out_level`"]),
         (with(3, 4, "0"), [":5", "+1 or -1"]),
+        (with(3, 0, "#N/A"), [":5", "`#N/A`"]),
+        (with(0, 0, "#DIV/0!"), [":2", "`#DIV/0!`"]),
         (with(3, 5, ""), [":5", "empty"]),
         (with(3, 5, "0.5+0.1i"), [":5", "not a number"]),
         (with(3, 5, "1e999999999"), [":5", "limit"]),

@@ -1,6 +1,6 @@
 //! Finding where the rows of a table start, what separates their cells and what each column is.
 
-use super::number::is_numeric;
+use super::number::{is_numeric, is_spreadsheet_error};
 use crate::error::quoted;
 use crate::{Error, Result};
 
@@ -62,7 +62,7 @@ pub(super) struct Dialect {
     /// The line of the first row, from 1.
     pub first_line: usize,
     pub delimiter: u8,
-    pub header: Option<Vec<String>>,
+    pub has_header: bool,
     /// The number of cells in a row.
     pub width: usize,
     /// For each column of the layout, its place in a row.
@@ -109,6 +109,12 @@ impl Dialect {
         })
     }
 
+    /// Whether a header further down puts each column where this has it.
+    pub fn is_described_by(&self, names: &[String], layout: &Layout) -> bool {
+        Self::headed(layout, names.into())
+            .is_ok_and(|other| (other.width, &other.places) == (self.width, &self.places))
+    }
+
     fn headed(layout: &Layout, names: Vec<String>) -> Result<Self> {
         let mut places = vec![None; layout.columns.len()];
         let mut ignored = Vec::new();
@@ -126,7 +132,7 @@ impl Dialect {
             first_line: 0,
             delimiter: 0,
             width: names.len(),
-            header: Some(names),
+            has_header: true,
             places,
             ignored,
         })
@@ -161,7 +167,7 @@ impl Dialect {
         Ok(Self {
             first_line: 0,
             delimiter: 0,
-            header: None,
+            has_header: false,
             width,
             places: places.collect(),
             ignored: Vec::new(),
@@ -179,9 +185,13 @@ pub fn is_blank(line: &str) -> bool {
     (line.chars()).all(|c| c.is_whitespace() || ",;|\"\u{feff}\u{1a}".contains(c))
 }
 
-/// The line up to its comment, which starts with `#`, `%` or `!` at the start, or with ` # `.
+/// The line up to its comment, which starts with `#`, `%` or `!` at the start, or with ` # `. A
+/// Markdown fence counts as one. A row that starts with a spreadsheet's `#N/A` does not.
 pub fn without_comment(line: &str) -> &str {
-    if line.trim_start().starts_with(['#', '%', '!']) {
+    let start = line.trim_start();
+    let first_cell = start.split(DELIMITERS.map(char::from)).next();
+    let is_marked = start.starts_with(['#', '%', '!']) || start.starts_with("```");
+    if is_marked && !first_cell.is_some_and(is_spreadsheet_error) {
         return "";
     }
     line.split_once(" # ").map_or(line, |(content, _)| content)

@@ -12,11 +12,22 @@ pub fn is_not_finite(cell: &str) -> bool {
         return word.starts_with("1.#");
     }
     let word = word.split('(').next().unwrap_or(word);
-    let known = [
-        "nan", "na", "inf", "infinity", "∞", "#num!", "#div/0!", "#n/a",
-    ];
+    let known = ["nan", "na", "inf", "infinity", "∞"];
     known.iter().any(|name| word.eq_ignore_ascii_case(name))
+        || is_spreadsheet_error(word)
         || (!word.is_empty() && word.bytes().all(|b| b == b'*'))
+}
+
+/// Whether the cell is what a failed formula leaves: `#N/A`, `#DIV/0!`, `#NAME?`, `#WERT!`.
+pub fn is_spreadsheet_error(cell: &str) -> bool {
+    let Some(word) = cell.strip_prefix('#') else {
+        return false;
+    };
+    let is_code = |code: &str| {
+        code.starts_with(char::is_uppercase)
+            && code.chars().all(|c| c.is_uppercase() || "/0".contains(c))
+    };
+    ["N/A", "NV"].contains(&word) || word.strip_suffix(['!', '?']).is_some_and(is_code)
 }
 
 /// Whether the cell is a number, finite or not. This tells rows from titles.

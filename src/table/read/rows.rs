@@ -28,7 +28,7 @@ pub struct Row<'a> {
 impl Row<'_> {
     /// Whether a header names the columns.
     pub fn has_header(&self) -> bool {
-        self.dialect.header.is_some()
+        self.dialect.has_header
     }
 
     /// Whether the table has this column.
@@ -142,10 +142,10 @@ fn body(
     let (mut body, mut lines) = (String::with_capacity(text.len()), Vec::new());
     for (number, line) in (1..).zip(text.lines()).skip(dialect.first_line - 1) {
         let fail = |cause: String| Err((number, Error::input(cause)));
-        // Shards that were joined with `cat` each bring their header.
+        // Shards that were joined with `cat` each bring their header, and `sort` puts it last.
         let is_wordy = !line.contains(|c: char| c.is_ascii_digit()) && !dialect::is_blank(line);
         if is_wordy && let Some(header) = layout.header(line) {
-            if Some(header) != dialect.header {
+            if !dialect.is_described_by(&header, layout) {
                 return fail("this header differs from the columns above it".into());
             }
             continue;
