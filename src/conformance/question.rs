@@ -158,10 +158,7 @@ impl Question {
         let reference = self.reference(answer, &mut notes, progress)?;
         reference.basis.check(self.tolerance)?;
         let grade = answer.grade(&reference, self.tolerance);
-        let mut explanations = Vec::new();
-        if !grade.is_right() {
-            explanations = diagnosis::diagnose(answer, &reference, &grade, self.tolerance);
-        }
+        let explanations = diagnosis::diagnose(answer, &reference, &grade, self.tolerance);
         let estimate = self
             .fixture
             .as_ref()

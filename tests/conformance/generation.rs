@@ -112,7 +112,7 @@ fn the_stored_suite_is_that_of_the_catalog() {
 }
 
 #[test]
-#[ignore = "minutes"]
+#[ignore = "a minute"]
 fn the_whole_suite_regenerates_byte_for_byte() {
     let scratch = Scratch::new();
     edgewave(&["fixtures", "generate", &scratch.path("suite")]).ok();

@@ -31,16 +31,10 @@ fn an_error_in_the_thirtieth_digit_is_found_and_placed() {
         [&json!("fail"), &json!(29), &json!(1)]
     );
     let worst = &report["worst"][0];
-    let label = [
-        "energy",
-        "out_level",
-        "out_dir",
-        "in_level",
-        "in_dir",
-        "error",
-    ]
-    .map(|key| worst[key].clone());
-    assert_eq!(json!(label), json!(["1.8", 1, -1, 1, 1, 3e-30]));
+    let label =
+        ["energy", "out_level", "out_dir", "in_level", "in_dir"].map(|key| worst[key].clone());
+    assert_eq!(json!(label), json!(["1.8", 1, -1, 1, 1]));
+    assert!((worst["error"].as_f64().unwrap() / 3e-30 - 1.0).abs() < 1e-15);
     assert_eq!(
         report["diagnosis"],
         json!([]),

@@ -192,6 +192,25 @@ fn the_papers_boundary_conditions_below_zero_are_named() {
 }
 
 #[test]
+fn a_mistake_that_explains_the_labels_too_comes_first() {
+    let swapped = mutant(
+        "directions-swapped",
+        &problem("negative-sigma0"),
+        Quantity::S,
+    )
+    .unwrap();
+    let report = grade("negative-sigma0", table(&swapped), &[]);
+    assert_eq!(
+        report["diagnosis"][0]["mistakes"],
+        json!(["directions-swapped"])
+    );
+
+    let conjugated = mutant("conjugated", &problem("mixed"), Quantity::S).unwrap();
+    let report = grade("mixed", table(&conjugated) + "1.8,9,1,9,1,0,0", &[]);
+    assert_eq!(report["summary"], "conjugated, 1 extra");
+}
+
+#[test]
 fn no_mistake_is_named_when_none_fits() {
     let mut random = ChaCha8Rng::seed_from_u64(2);
     for id in [

@@ -26,6 +26,8 @@ pub struct Evidence {
     pub base: Misfit,
     /// Whether that has values out of tolerance, and not merely wrong labels.
     has_wrong_values: bool,
+    /// Whether a hypothesis may explain the values alone, and not the rows that were not asked for.
+    pub may_leave_strays: bool,
 }
 
 impl Evidence {
@@ -59,6 +61,7 @@ impl Evidence {
             order,
             base,
             has_wrong_values: base.error > tolerance.max(NOISE / 10.0),
+            may_leave_strays: false,
         }
     }
 
@@ -88,10 +91,9 @@ impl Evidence {
                 return None;
             }
         }
+        let keeps_labels = (misfit.strays, misfit.absent) == (base.strays, base.absent);
         let explains_labels = match self.has_wrong_values {
-            true => {
-                misfit.strays == 0 || (misfit.strays, misfit.absent) == (base.strays, base.absent)
-            }
+            true => misfit.strays == 0 || (self.may_leave_strays && keeps_labels),
             false => misfit.strays + misfit.absent == 0,
         };
         (explains_labels && misfit.predicted > 0).then_some(misfit.error)

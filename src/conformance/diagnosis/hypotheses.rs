@@ -6,6 +6,7 @@ use super::convention::{self, Convention};
 use super::evidence::{Evidence, NOISE};
 use super::sheet::{Point, Sheet};
 use super::{Explanation, Mistake, phases, substitute, truncation};
+use crate::waveguide::Spectrum;
 use crate::{Levels, Quantity};
 
 pub struct Hypotheses<'a> {
@@ -15,13 +16,15 @@ pub struct Hypotheses<'a> {
 }
 
 impl<'a> Hypotheses<'a> {
-    /// See [`substitute::all`] for `with_closed_modes`.
+    /// TR may be far larger than S, so where it is, it stands in for S only `with_closed_modes`.
     pub fn new(evidence: &'a Evidence, with_closed_modes: bool) -> Self {
         let (problem, quantity) = (&evidence.problem, evidence.quantity);
+        let is_all_open = |spectrum: &Spectrum| spectrum.is_open(evidence.levels);
+        let with_tr = with_closed_modes || evidence.spectra.iter().all(is_all_open);
         Self {
             evidence,
             conventions: convention::all(problem, quantity),
-            substitutes: substitute::all(problem, quantity, with_closed_modes),
+            substitutes: substitute::all(problem, quantity, with_tr),
         }
     }
 
@@ -127,7 +130,7 @@ impl<'a> Hypotheses<'a> {
             let sheets = substitute::solve(&problem, evidence.quantity)?;
             evidence.test(|i| sheets[i].clone())
         };
-        // Born data depend on N only through their modes, so fewer of them are merely missing.
+        // Born data depend on N only through their modes, so only extra ones can show another.
         let is_partial_born = evidence.quantity == Quantity::Born && evidence.base.strays == 0;
         let best = if is_partial_born {
             None

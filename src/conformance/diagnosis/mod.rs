@@ -36,22 +36,32 @@ pub fn diagnose(
     grade: &Grade,
     tolerance: Tolerance,
 ) -> Vec<Explanation> {
-    let few_digits = || vec![Explanation::new([Mistake::FewDigits], 0.0)];
-    let is_imprecise = grade.wrong > 0 && grade.extra.count == 0;
+    // Right values are never blamed, although a part of a table may be all of another problem's.
+    if grade.wrong + grade.extra.count == 0 {
+        return Vec::new();
+    }
+    let few_digits = || Explanation::new([Mistake::FewDigits], 0.0);
+    let is_imprecise = grade.extra.count == 0;
     let pairs = |energy| pairs(answer, reference, energy);
-    let is_rounded = precision::is_rounding((0..answer.rows.len()).flat_map(pairs));
+    let is_rounded = is_imprecise && precision::is_rounding((0..answer.rows.len()).flat_map(pairs));
     let points = answer.rows.iter().map(|rows| {
         let finite = rows
             .iter()
             .filter_map(|row| Some((row.out, row.incoming, row.value.as_ref()?.rounded)));
         finite.collect()
     });
-    let evidence = Evidence::new(reference, points.collect(), tolerance.value());
+    let mut evidence = Evidence::new(reference, points.collect(), tolerance.value());
     if evidence.is_visible() {
-        let fits =
-            Hypotheses::new(&evidence, evidence.base.strays > 0).search(is_imprecise && is_rounded);
+        let has_strays = evidence.base.strays > 0;
+        let mut fits = Hypotheses::new(&evidence, has_strays).search(is_rounded);
+        if fits.is_empty() && has_strays {
+            evidence.may_leave_strays = true;
+            fits = Hypotheses::new(&evidence, true).search(is_rounded);
+        }
         if !fits.is_empty() {
-            return verdict::simplest(fits);
+            let mut fits = verdict::simplest(fits);
+            fits.extend(is_rounded.then(few_digits));
+            return fits;
         }
     }
     if !is_imprecise {
@@ -80,7 +90,7 @@ pub fn diagnose(
         .find(holds_worst)
         .unwrap_or_default();
     if is_rounded || precision::is_diffuse(&at_worst) {
-        few_digits()
+        vec![few_digits()]
     } else {
         Vec::new()
     }

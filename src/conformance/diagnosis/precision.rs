@@ -7,6 +7,9 @@ use crate::conformance::grade::Value;
 const LOG10_ROUGHEST_PRINTED: f64 = -2.0;
 /// The same, where the printing does not account for it.
 const LOG10_ROUGHEST: f64 = -3.0;
+/// A double is printed with at most this many significant digits, and its noise is below this.
+const DOUBLE_DIGITS: f64 = 20.0;
+const LOG10_DOUBLE_NOISE: f64 = -14.0;
 
 /// Whether each found value is the true one, cut or rounded where its decimals end.
 pub fn is_rounding<'a>(mut pairs: impl Iterator<Item = (&'a Value, &'a Value)>) -> bool {
@@ -14,8 +17,10 @@ pub fn is_rounding<'a>(mut pairs: impl Iterator<Item = (&'a Value, &'a Value)>) 
     pairs.all(|(found, truth)| {
         let coarser = last_place(&found.parts[0]).max(last_place(&found.parts[1]));
         let log10_error = found.log10_distance(truth);
-        // An entry that should vanish holds rounding noise, printed in full.
-        log10_error <= (coarser.min(LOG10_ROUGHEST_PRINTED) + 0.16).max(-14.0)
+        // In a table of doubles, a small entry holds rounding noise that is printed in full.
+        let is_double = |part: &Exact| part.log10() - last_place(part) <= DOUBLE_DIGITS;
+        log10_error <= coarser.min(LOG10_ROUGHEST_PRINTED) + 0.16
+            || (log10_error <= LOG10_DOUBLE_NOISE && found.parts.iter().all(is_double))
     })
 }
 

@@ -14,13 +14,8 @@ pub fn solve(problem: &Problem, quantity: Quantity) -> Option<Vec<Sheet>> {
     Some(solution.matrices().iter().map(Sheet::from).collect())
 }
 
-/// What each mistake gives at each energy. The first of each mistake is its usual form. TR may be
-/// far larger than S, so it stands in for S only `with_closed_modes`.
-pub fn all(
-    problem: &Problem,
-    quantity: Quantity,
-    with_closed_modes: bool,
-) -> Vec<(Mistake, Vec<Sheet>)> {
+/// What each mistake gives at each energy. The first of each mistake is its usual form.
+pub fn all(problem: &Problem, quantity: Quantity, with_tr: bool) -> Vec<(Mistake, Vec<Sheet>)> {
     let with_terms = |change: &dyn Fn(&Term) -> Term| {
         let changed = problem
             .with_terms(problem.terms().iter().map(change).collect())
@@ -67,9 +62,7 @@ pub fn all(
             ]);
             list.push((
                 Mistake::TrForS,
-                with_closed_modes
-                    .then(|| solve(problem, Quantity::Tr))
-                    .flatten(),
+                with_tr.then(|| solve(problem, Quantity::Tr)).flatten(),
             ));
         }
         Quantity::Tr => list.push((Mistake::SForTr, solve(problem, Quantity::S))),
