@@ -8,7 +8,7 @@
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use edgewave::{Method, Problem, Quantity, Solver, kernels};
+use edgewave::{Method, Observations, Problem, Quantity, Solver, kernels};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
@@ -65,6 +65,21 @@ fn double_precision(criterion: &mut Criterion) {
     });
 }
 
+/// The gradient over every entry of S, beside one forward solve of the same problem.
+fn gradient(criterion: &mut Criterion) {
+    for name in ["paper", "wide", "long", "sweep"] {
+        let (solver, problem) = (Solver::new(), example(name));
+        let solve = |problem| solver.solve(problem, Quantity::S).unwrap();
+        let free = problem.with_terms(Vec::new()).unwrap();
+        let observed = Observations::of(solve(&free).matrices()).unwrap();
+        let mut group = criterion.benchmark_group(format!("gradient/{name}"));
+        group.bench_function("solve", |bencher| bencher.iter(|| solve(&problem)));
+        group.bench_function("adjoint", |bencher| {
+            bencher.iter(|| solver.gradient(&problem, &observed).unwrap());
+        });
+    }
+}
+
 fn oracle(criterion: &mut Criterion) {
     let problem = example("precise");
     for digits in [16, 30, 100] {
@@ -87,6 +102,6 @@ fn one_thread() -> Criterion {
 criterion_group! {
     name = benches;
     config = one_thread();
-    targets = gemm, inner_loops, double_precision, oracle
+    targets = gemm, inner_loops, double_precision, gradient, oracle
 }
 criterion_main!(benches);

@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(short, long, value_name = "DIR")]
     out: PathBuf,
 
-    /// Use fewer unknowns, levels, energies and steps than the paper, and finish in a second
+    /// Use fewer unknowns, levels, energies and steps than the paper, and finish in seconds
     #[arg(long)]
     reduced: bool,
 

@@ -84,7 +84,7 @@ pub struct Args {
     #[arg(long, value_name = "N", alias = "iterations")]
     max_iterations: Option<usize>,
 
-    /// The most further starts that lm tries after a poor fit [default: 10]
+    /// The most further starts that lm tries after a poor fit [default: 12]
     #[arg(long, value_name = "N")]
     restarts: Option<usize>,
 

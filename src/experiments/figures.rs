@@ -66,7 +66,7 @@ pub fn all(number: u8, reference: &Problem, runs: &[Run]) -> Vec<(String, Figure
                     curve(chart, run, "whole potential", |e| e.error),
                     run,
                     "its mean",
-                    |e| e.mean_error,
+                    |e| e.mean_error.unwrap_or(f64::NAN),
                 )
             };
             vec![(

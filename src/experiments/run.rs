@@ -13,8 +13,8 @@ const MISFIT_STRIDE: usize = 20;
 pub struct Errors {
     /// ℰ: the squared L² error over the reference's squared norm.
     pub error: f64,
-    /// ℰ_avg: the same for the first term's mean alone.
-    pub mean_error: f64,
+    /// ℰ_avg: the same for the mean alone, where V is a function of x.
+    pub mean_error: Option<f64>,
     /// 𝒮: the misfit to all the noiseless data, over that of V = 0.
     pub data_misfit: Option<f64>,
 }
@@ -74,7 +74,7 @@ impl Run {
             let solved = with_misfit.then(|| misfit(&unknowns.problem_at(coefficients)?, case));
             Ok(Errors {
                 error: error(coefficients, truth.len()),
-                mean_error: error(coefficients, 1),
+                mean_error: (start.terms().len() == 1).then(|| error(coefficients, 1)),
                 data_misfit: solved.transpose()?.map(|misfit| misfit / at_start),
             })
         };

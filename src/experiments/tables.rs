@@ -7,13 +7,14 @@ use super::run::{Errors, Run};
 const ERRORS: &str = "error,mean_error,data_misfit";
 
 fn cells(errors: &Errors) -> String {
-    let misfit = errors.data_misfit.map(|misfit| format!("{misfit:.6e}"));
-    format!(
-        "{:.6e},{:.6e},{}",
-        errors.error,
-        errors.mean_error,
-        misfit.unwrap_or_default()
-    )
+    let cell = |value: Option<f64>| {
+        value
+            .map(|value| format!("{value:.6e}"))
+            .unwrap_or_default()
+    };
+    [Some(errors.error), errors.mean_error, errors.data_misfit]
+        .map(cell)
+        .join(",")
 }
 
 /// One row for each run.

@@ -4,14 +4,15 @@ use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
 use super::algebra::add_product;
-use super::channels::Band;
+use super::channels::{Band, Channels};
 use super::front::{Front, Substitution};
 use super::guide::Guide;
+use super::interpolant::Interpolant;
 use super::junction::{Junction, arrival_phases};
 use super::march::{Wave, check_work};
 use super::plan::{Plan, Stretch};
 use super::route::{Route, Step};
-use super::slab::Rule;
+use super::slab::{Rule, Slab};
 use crate::problem::limits;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Error, Exact, Quantity, Result, Scattering};
@@ -36,6 +37,25 @@ struct Record<'a> {
     substitution: Substitution,
     /// The field of each of the front's variables at the slab's nodes, if it was kept.
     samples: Option<Mat<Complex64>>,
+}
+
+/// How the fronts cross their slabs.
+#[derive(Clone, Copy)]
+pub(super) enum Fronts<'a> {
+    /// By integration, keeping the fields at the nodes or not.
+    Integrated { keep_samples: bool },
+    /// By the transfer matrix of each step of the front heading right, then of that heading left.
+    Interpolated(&'a [Vec<Option<Interpolant>>; 2]),
+}
+
+/// Fields that can be integrated against each other.
+pub(crate) trait Quadrature {
+    /// Visits every slab that lies in a support, in a fixed order, with the field of each column of
+    /// `arriving`.
+    ///
+    /// The nodes integrate field × field × any Legendre polynomial that the terms declare, to the
+    /// tolerance. Single values may be good to only half of its digits.
+    fn quadrature(&self, arriving: MatRef<'_, Complex64>, visit: &mut dyn FnMut(&Samples<'_>));
 }
 
 /// The states at the start of each of a front's steps.
@@ -71,7 +91,7 @@ impl<'a> Interior<'a> {
         Self::new(guide, energy, quantity, tolerance, false)
     }
 
-    /// The same, but a little slower so that [`Self::quadrature`] is much faster.
+    /// The same, but a little slower so that [`Quadrature::quadrature`] is much faster.
     pub fn solve_for_quadrature(
         guide: &'a Guide,
         energy: &Exact,
@@ -109,14 +129,31 @@ impl<'a> Interior<'a> {
         // With few modes among many levels, following those alone again is the cheaper way.
         let most_are_closed = 4 * (quantity.top_level(&spectrum, guide.levels) + 1) < guide.levels;
         let keep_samples = keep_samples && bytes <= KEPT_BYTES && !most_are_closed;
+        Self::along(
+            &route,
+            band,
+            energy,
+            quantity,
+            Fronts::Integrated { keep_samples },
+        )
+    }
 
-        let wave = Wave::new(guide, spectrum, band);
+    /// Solves on a route that was planned for a band around the energy.
+    pub(super) fn along(
+        route: &Route<'a>,
+        band: Band,
+        energy: &Exact,
+        quantity: Quantity,
+        fronts: Fronts<'_>,
+    ) -> Result<Self> {
+        let guide = route.guide;
+        let wave = Wave::new(guide, Spectrum::new(guide.model, energy), band);
         let cross = |heading| {
             let mut front = Front::lead(heading, &wave.channels, &wave.spectrum, quantity);
-            let record = |step| {
+            let record = |(nth, step): (usize, _)| {
                 let forward = front.forward().to_owned();
-                let (substitution, samples) = match step {
-                    Step::Slab(slab) if keep_samples => {
+                let (substitution, samples) = match (step, fronts) {
+                    (Step::Slab(slab), Fronts::Integrated { keep_samples: true }) => {
                         let mut states = front.states(&wave.channels);
                         let mut samples = Mat::zeros(slab.nodes * states.nrows(), states.ncols());
                         let truncation =
@@ -125,7 +162,12 @@ impl<'a> Interior<'a> {
                         front.record_error(truncation + route.rounding(&step));
                         (substitution, Some(samples))
                     }
-                    _ => (wave.advance(&mut front, &route, &step, None), None),
+                    (_, Fronts::Interpolated(all)) => {
+                        let interpolant =
+                            all[usize::from(heading == Direction::Left)][nth].as_ref();
+                        (wave.advance(&mut front, route, &step, interpolant), None)
+                    }
+                    _ => (wave.advance(&mut front, route, &step, None), None),
                 };
                 Record {
                     step,
@@ -134,7 +176,7 @@ impl<'a> Interior<'a> {
                     samples,
                 }
             };
-            let trail: Vec<_> = route.steps(heading).map(record).collect();
+            let trail: Vec<_> = route.steps(heading).enumerate().map(record).collect();
             (front, trail)
         };
         let ((left, left_trail), (right, right_trail)) =
@@ -159,44 +201,6 @@ impl<'a> Interior<'a> {
 
     pub fn scattering(&self) -> &Scattering {
         &self.scattering
-    }
-
-    /// Visits every slab that lies in a support, in a fixed order, with the field of each column of
-    /// `arriving`: amplitudes over the modes of [`Self::scattering`], in its normalisation.
-    ///
-    /// The nodes integrate field × field × any Legendre polynomial that the terms declare, to the
-    /// tolerance. Single values may be good to only half of its digits.
-    pub fn quadrature(&self, arriving: MatRef<'_, Complex64>, mut visit: impl FnMut(&Samples<'_>)) {
-        let (channels, size) = (&self.wave.channels, self.wave.channels.size());
-        self.retrace(arriving, |heading, record, variables| {
-            let Step::Slab(slab) = record.step else {
-                return;
-            };
-            let mut fields = Mat::zeros(slab.nodes * size, variables.ncols());
-            match &record.samples {
-                Some(samples) => add_product(fields.as_mut(), 1.0, samples.as_ref(), variables),
-                None => {
-                    let mut states = self.states(heading, record, variables);
-                    slab.propagate(channels, states.as_mut(), Some(fields.as_mut()));
-                }
-            }
-            (0..slab.nodes)
-                .for_each(|i| channels.make_physical(fields.subrows_mut(i * size, size)));
-            let rule = Rule::get(slab.nodes);
-            let nodes = (rule.fractions.iter().zip(&rule.weights))
-                .map(|(fraction, weight)| {
-                    (
-                        slab.start + fraction * slab.span,
-                        weight * slab.step().abs(),
-                    )
-                })
-                .collect();
-            visit(&Samples {
-                piece: slab.piece.index,
-                nodes,
-                fields: fields.as_ref(),
-            });
-        });
     }
 
     /// The states at the junction, and along the trails of the fronts heading right and left.
@@ -271,4 +275,47 @@ impl<'a> Interior<'a> {
         }
         middle
     }
+}
+
+/// The amplitudes are over the modes of [`Interior::scattering`], in its normalisation.
+impl Quadrature for Interior<'_> {
+    fn quadrature(&self, arriving: MatRef<'_, Complex64>, visit: &mut dyn FnMut(&Samples<'_>)) {
+        let channels = &self.wave.channels;
+        self.retrace(arriving, |heading, record, variables| {
+            let Step::Slab(slab) = record.step else {
+                return;
+            };
+            let mut fields = Mat::zeros(slab.nodes * channels.size(), variables.ncols());
+            match &record.samples {
+                Some(samples) => add_product(fields.as_mut(), 1.0, samples.as_ref(), variables),
+                None => {
+                    let mut states = self.states(heading, record, variables);
+                    slab.propagate(channels, states.as_mut(), Some(fields.as_mut()));
+                }
+            }
+            visit_slab(&slab, channels, fields, visit);
+        });
+    }
+}
+
+/// Hands over a slab, given the states at its nodes, stacked.
+pub(super) fn visit_slab(
+    slab: &Slab<'_>,
+    channels: &Channels,
+    mut fields: Mat<Complex64>,
+    visit: &mut dyn FnMut(&Samples<'_>),
+) {
+    let (size, rule) = (channels.size(), Rule::get(slab.nodes));
+    (0..slab.nodes).for_each(|i| channels.make_physical(fields.subrows_mut(i * size, size)));
+    let node = |(fraction, weight): (&f64, &f64)| {
+        (
+            slab.start + fraction * slab.span,
+            weight * slab.step().abs(),
+        )
+    };
+    visit(&Samples {
+        piece: slab.piece.index,
+        nodes: rule.fractions.iter().zip(&rule.weights).map(node).collect(),
+        fields: fields.as_ref(),
+    });
 }

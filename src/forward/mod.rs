@@ -21,10 +21,12 @@ mod plan;
 mod route;
 mod slab;
 mod sum;
+mod sweep;
 
 pub use field::{Field, Section};
 pub(crate) use guide::Guide;
-pub(crate) use interior::{Interior, Samples};
+pub(crate) use interior::{Interior, Quadrature, Samples};
+pub(crate) use sweep::{Densities, Sweep};
 
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Job, Shard};

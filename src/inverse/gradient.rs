@@ -10,7 +10,8 @@ use crate::forward::Guide;
 use crate::problem::limits;
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Shard};
-use crate::{Levels, Mode, Problem, Quantity, Result, Solver};
+use crate::waveguide::Spectrum;
+use crate::{Exact, Levels, Mode, Pauli, Problem, Profile, Quantity, Result, Solver, Term};
 
 /// Π = Σ w·|M − M_observed|² and its derivatives with respect to every Legendre coefficient.
 ///
@@ -72,7 +73,8 @@ pub(crate) fn gradient(
     progress: &Progress,
 ) -> Result<Gradient> {
     let problem = problem.with_energies(observations.energies())?;
-    let levels = match settled_levels(&problem, observations) {
+    let settled = settled_levels(&problem, observations);
+    let levels = match settled {
         Some(levels) => levels,
         None => converged_levels(solver, &problem, observations, progress)?,
     };
@@ -94,6 +96,8 @@ pub(crate) fn gradient(
             slope.error
         ));
     }
+    warnings.extend(threshold_warning(&problem, levels));
+    warnings.extend(level_warning(&problem, settled));
     Ok(Gradient {
         levels,
         misfit: objective.misfit(&slope.values, &weights),
@@ -103,6 +107,38 @@ pub(crate) fn gradient(
             .collect(),
         warnings,
     })
+}
+
+/// Whether a term is v(x)σ₃, which only turns the phase of every wave.
+pub(super) fn is_phase(term: &Term) -> bool {
+    (term.pauli(), term.profile()) == (Pauli::Sigma3, Profile::Constant)
+}
+
+/// Where V is 0 or v(x)σ₃, a level on its threshold has a standing wave that any δV makes resonate.
+fn threshold_warning(problem: &Problem, levels: usize) -> Option<String> {
+    let others: Vec<_> = problem
+        .terms()
+        .iter()
+        .filter(|term| !is_phase(term))
+        .collect();
+    if others.is_empty()
+        || !others
+            .iter()
+            .flat_map(|term| term.legendre())
+            .all(Exact::is_zero)
+    {
+        return None;
+    }
+    let on_threshold = |energy: &&Exact| {
+        (Spectrum::new(problem.model(), energy).threshold()).is_some_and(|level| level <= levels)
+    };
+    let energy = problem.energies().iter().find(on_threshold)?;
+    Some(format!(
+        "E = {} is a threshold, where S has no gradient at this potential: its first-order change \
+         is not linear in δV. The values leave out the level on the threshold, and differences will \
+         not match them",
+        energy.brief()
+    ))
 }
 
 /// N, unless it has to be found by convergence. Whole TR matrices show the level they were made at,
@@ -117,6 +153,15 @@ pub(super) fn settled_levels(problem: &Problem, observations: &Observations) -> 
         && observations.count()
             == observations.runs.len() * Mode::up_to(problem.model(), top).len().pow(2);
     whole.then_some(top)
+}
+
+/// A corner of larger TR matrices looks like whole ones, so a level taken from them is a guess.
+pub(super) fn level_warning(problem: &Problem, settled: Option<usize>) -> Option<String> {
+    let levels = settled.filter(|_| problem.levels() == Levels::Auto)?;
+    Some(format!(
+        "the data look like whole TR matrices, so levels = {levels} is taken from them; if they are \
+         a corner of larger ones, pass --levels"
+    ))
 }
 
 /// The level that `solve` would choose for S, raised to hold every observed mode.

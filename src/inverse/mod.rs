@@ -19,6 +19,7 @@ mod objective;
 mod observations;
 mod overlap;
 mod sets;
+mod slope;
 mod triangle;
 mod unknowns;
 

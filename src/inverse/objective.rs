@@ -19,7 +19,7 @@ use crate::waveguide::Spectrum;
 use crate::{Error, Mode, Problem, Quantity, Result};
 
 /// Energies whose results are held at once. It is fixed, so that sums do not depend on the threads.
-const BATCH: usize = 32;
+pub(super) const BATCH: usize = 32;
 
 /// The level-N map from a potential to the observed entries.
 pub struct Objective<'a> {
@@ -27,8 +27,8 @@ pub struct Objective<'a> {
     pub observations: &'a Observations,
     pub levels: usize,
     pub tolerance: f64,
-    overlaps: Overlaps<'a>,
-    layouts: Vec<Layout>,
+    pub(super) overlaps: Overlaps<'a>,
+    pub(super) layouts: Vec<Layout>,
     pub watch: &'a Watch,
 }
 
@@ -44,14 +44,6 @@ impl Watch {
         self.interrupt
             .is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
-}
-
-/// The entries, and the gradient of Π.
-pub struct Slope {
-    pub values: Vec<Complex64>,
-    pub gradient: Vec<f64>,
-    /// The forward solver's estimate for the entries.
-    pub error: f64,
 }
 
 impl<'a> Objective<'a> {
@@ -101,51 +93,39 @@ impl<'a> Objective<'a> {
         )
     }
 
+    /// The same objective, solved to another tolerance.
+    pub fn with_tolerance(&self, tolerance: f64) -> Result<Self> {
+        Ok(Self {
+            tolerance,
+            ..self.at_levels(self.levels)?
+        })
+    }
+
+    /// For each entry, the product of its two modes' fluxes, or 0 if one is closed.
+    pub fn speeds(&self) -> Vec<f64> {
+        let speeds = self
+            .layouts
+            .iter()
+            .flat_map(|Layout { spectrum, data, .. }| {
+                let flux = |mode: Mode| {
+                    if spectrum.is_open(mode.level) {
+                        spectrum.flux(mode.level)
+                    } else {
+                        0.0
+                    }
+                };
+                let entries = self.observations.data[data.clone()].iter();
+                entries.map(move |datum| flux(datum.out) * flux(datum.incoming))
+            });
+        speeds.collect()
+    }
+
     /// Σ w·|value − observed|².
     pub fn misfit(&self, values: &[Complex64], weights: &[f64]) -> f64 {
         let entries = self.observations.data.iter().zip(values).zip(weights);
         entries
             .map(|((datum, value), w)| w * (value - datum.value).norm_sqr())
             .sum()
-    }
-
-    /// The entries and ∇Π, from one solve and one pass back through the guide at each energy.
-    pub fn slope(&self, problem: &Problem, weights: &[f64]) -> Result<Slope> {
-        let at_energy = |layout: &Layout, interior: &Interior<'_>| {
-            let (values, run) = (layout.values(interior), layout.data.clone());
-            let mut sources = Mat::<Complex64>::zeros(layout.rows.len(), layout.columns.len());
-            let observed = self.observations.data[run.clone()]
-                .iter()
-                .zip(&weights[run]);
-            for ((&[i, j], value), (datum, w)) in layout.pairs.iter().zip(&values).zip(observed) {
-                sources[(i, j)] += 2.0 * w * (value - datum.value);
-            }
-            let fields = Fields {
-                interior,
-                adjoint: layout.adjoint(interior) * sources,
-                arriving: &layout.columns,
-            };
-            (
-                values,
-                self.overlaps.traces(&fields),
-                interior.scattering().error_estimate(),
-            )
-        };
-        let mut slope = Slope {
-            values: Vec::new(),
-            gradient: vec![0.0; self.unknowns.count()],
-            error: 0.0,
-        };
-        self.sweep(problem, true, BATCH, at_energy, |(values, share, error)| {
-            slope.values.extend(values);
-            slope
-                .gradient
-                .iter_mut()
-                .zip(share)
-                .for_each(|(sum, x)| *sum += x);
-            slope.error = slope.error.max(error);
-        })?;
-        Ok(slope)
     }
 
     /// The entries, and the forward solver's estimate of their error.
@@ -241,6 +221,16 @@ impl<'a> Objective<'a> {
         values
     }
 
+    /// Does the work of one energy, unless interrupted.
+    pub(super) fn watched<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.watch.is_interrupted() {
+            return Err(Error::accuracy("interrupted"));
+        }
+        let result = work();
+        self.watch.progress.advance(1.0 / self.layouts.len() as f64);
+        result
+    }
+
     /// Solves at each energy in parallel, and hands the results over in order.
     fn sweep<T: Send>(
         &self,
@@ -256,14 +246,15 @@ impl<'a> Objective<'a> {
         } else {
             Interior::solve
         };
+        let quantity = self.observations.quantity();
         let solve = |layout: &Layout| {
-            if self.watch.is_interrupted() {
-                return Err(Error::accuracy("interrupted"));
-            }
-            let (energy, quantity) = (layout.spectrum.exact_energy(), self.observations.quantity());
-            let result = at_energy(layout, &method(&guide, energy, quantity, self.tolerance)?);
-            self.watch.progress.advance(1.0 / self.layouts.len() as f64);
-            Ok(result)
+            let energy = layout.spectrum.exact_energy();
+            self.watched(|| {
+                Ok(at_energy(
+                    layout,
+                    &method(&guide, energy, quantity, self.tolerance)?,
+                ))
+            })
         };
         for layouts in self.layouts.chunks(batch) {
             for result in layouts.par_iter().map(solve).collect::<Vec<_>>() {

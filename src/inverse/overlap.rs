@@ -7,7 +7,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
 use super::unknowns::Unknowns;
-use crate::forward::{Interior, Samples};
+use crate::forward::{Quadrature, Samples};
 use crate::waveguide::{hermite, legendre};
 use crate::{Model, Pauli};
 
@@ -29,7 +29,7 @@ struct Block(Range<usize>, Range<usize>, Complex64);
 
 /// Two sets of fields at one energy.
 pub struct Fields<'a> {
-    pub interior: &'a Interior<'a>,
+    pub interior: &'a dyn Quadrature,
     /// The arriving amplitudes of each g.
     pub adjoint: Mat<Complex64>,
     /// The mode, by its position, in which each ψ arrives; rising.
@@ -58,15 +58,16 @@ impl Fields<'_> {
             (units, Some(mixing))
         };
         let mut mixed = Mat::zeros(rows, adjoints);
-        self.interior.quadrature(amplitudes.as_ref(), |samples| {
-            let mut node = Node {
-                samples,
-                mixing: mixing.as_ref(),
-                mixed: &mut mixed,
-                waves,
-            };
-            visit(samples, &mut node);
-        });
+        self.interior
+            .quadrature(amplitudes.as_ref(), &mut |samples| {
+                let mut node = Node {
+                    samples,
+                    mixing: mixing.as_ref(),
+                    mixed: &mut mixed,
+                    waves,
+                };
+                visit(samples, &mut node);
+            });
     }
 }
 

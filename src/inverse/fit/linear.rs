@@ -39,18 +39,16 @@ pub fn decompose(matrix: MatRef<'_, f64>) -> Result<(Mat<f64>, Vec<f64>, Mat<f64
 }
 
 impl Linear {
-    /// From the factor of [J r] in unscaled coefficients. J is good to `precision`, relative to its
-    /// largest singular value or to `typical`, whichever is greater.
+    /// From a matrix with the Gram matrix of [J r]. J is good to `precision`, relative to its largest
+    /// singular value or to `typical`, whichever is greater.
     pub fn new(
         factor: &Mat<f64>,
-        norms: &[f64],
         distance: &Col<f64>,
         precision: f64,
         typical: f64,
     ) -> Result<Self> {
-        let count = norms.len();
-        let scaled = Mat::from_fn(count + 1, count, |i, j| factor[(i, j)] / norms[j]);
-        let (left, mut singular_values, directions) = decompose(scaled.as_ref())?;
+        let count = distance.nrows();
+        let (left, mut singular_values, directions) = decompose(factor.get(.., ..count))?;
         let resolution = precision * singular_values[0].max(typical);
         (singular_values.iter_mut().filter(|s| **s <= resolution)).for_each(|s| *s = 0.0);
         Ok(Self {

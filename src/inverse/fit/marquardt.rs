@@ -8,8 +8,6 @@ use super::linear::Linear;
 use super::search::{Ending, Point, Search, Trail};
 use crate::Result;
 
-/// The first damping, over the largest σ².
-const FIRST_DAMPING: f64 = 1e-2;
 /// A relative fall of the objective below this is not worth a step.
 const LEAST_GAIN: f64 = 1e-11;
 /// Nor is this fall of χ², which moves the potential by a hundredth of a standard error.
@@ -33,7 +31,7 @@ struct Advance {
 impl Search<'_> {
     pub fn marquardt(&self, mut point: Point, trail: &mut Trail<'_>) -> Result<Ending> {
         self.record(trail, &point, [0.0; 3]);
-        let (mut last, mut ratios, mut relative_damping) = (None, Vec::new(), FIRST_DAMPING);
+        let (mut last, mut ratios, mut relative_damping) = (None, Vec::new(), self.first_damping);
         let stop = loop {
             let weights = self.signal.precisions(&point.values);
             let Some(linear) = self.unless_interrupted(self.linearise(&point, &weights, trail))?

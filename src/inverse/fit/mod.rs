@@ -21,7 +21,7 @@ use std::str::FromStr;
 pub use report::{Fit, Iteration, Stop};
 
 use super::Observations;
-use super::gradient::settled_levels;
+use super::gradient::{level_warning, settled_levels};
 use super::objective::{Objective, Watch};
 use super::unknowns::Unknowns;
 use crate::error::quoted;
@@ -144,7 +144,7 @@ impl Inversion {
         Self { iterations, ..self }
     }
 
-    /// Sets how many further starts Levenberg–Marquardt may try after a poor fit: by default 10.
+    /// Sets how many further starts Levenberg–Marquardt may try after a poor fit: by default 12.
     #[must_use]
     pub fn with_restarts(self, restarts: usize) -> Self {
         let restarts = Some(restarts);
@@ -183,6 +183,7 @@ impl Inversion {
         let mut levels = settled.map_or_else(|| levels::first(&start, observations), Ok)?;
         Guide::new(&start, levels)?;
         let unknowns = Unknowns::new(&start);
+        let gauge = gauge::directions(&unknowns)?;
         let descends = self.optimiser == Optimiser::Descent;
         let budget = self.iterations.unwrap_or(if descends { 600 } else { 500 });
         let mut trail = Trail::new(observer);
@@ -200,7 +201,7 @@ impl Inversion {
                 None if descends => budget.min(trail.steps + DESCENT_STAGE),
                 _ => budget,
             };
-            let search = Search::new(&objective, self);
+            let search = Search::new(&objective, self, &gauge, settled.is_none());
             match search.run(ending.coefficients.clone(), &mut trail) {
                 Ok(reached) => ending = reached,
                 Err(_) if watch.is_interrupted() => ending.stop = Stop::Interrupted,
@@ -224,7 +225,11 @@ impl Inversion {
             }
             break;
         }
-        Fit::new(&unknowns, levels, truncation, ending, trail)
+        let mut fit = Fit::new(&unknowns, &gauge, levels, truncation, ending, trail)?;
+        if fit.stop() != Stop::Exact {
+            fit.level_warning = level_warning(&start, settled);
+        }
+        Ok(fit)
     }
 }
 

@@ -47,6 +47,12 @@ impl<'a> Signal<'a> {
         }
     }
 
+    /// Multiplies each weight by a factor.
+    pub fn reweight(&mut self, factors: impl Iterator<Item = f64>) {
+        (self.weights.iter_mut().zip(factors)).for_each(|(weight, factor)| *weight *= factor);
+        self.power = self.objective.misfit(&self.free, &self.weights);
+    }
+
     pub fn is_noisy(&self) -> bool {
         self.noise.absolute > 0.0 || self.noise.relative > 0.0
     }

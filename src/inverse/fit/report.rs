@@ -3,8 +3,11 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use faer::Mat;
+
 use super::search::{Ending, Trail};
 use super::visibility::{Change, Visibility};
+use crate::inverse::gradient::is_phase;
 use crate::inverse::unknowns::Unknowns;
 use crate::{Problem, Result};
 
@@ -88,6 +91,7 @@ pub struct Fit {
     excess: Option<f64>,
     truncation: Option<f64>,
     first_rank: Option<usize>,
+    pub(super) level_warning: Option<String>,
     pub(crate) coefficients: Vec<f64>,
     pub(crate) jacobians: usize,
     /// That of descent.
@@ -97,13 +101,21 @@ pub struct Fit {
 impl Fit {
     pub(super) fn new(
         unknowns: &Unknowns,
+        gauge: &Mat<f64>,
         levels: usize,
         truncation: Option<f64>,
         ending: Ending,
         trail: Trail<'_>,
     ) -> Result<Self> {
-        let visibility =
-            |linear| Visibility::new(unknowns, &ending.coefficients, linear, ending.deviation);
+        let visibility = |linear| {
+            Visibility::new(
+                unknowns,
+                gauge,
+                &ending.coefficients,
+                linear,
+                ending.deviation,
+            )
+        };
         Ok(Self {
             problem: unknowns.problem_at(&ending.coefficients)?,
             visibility: ending.linear.as_ref().map(visibility).transpose()?,
@@ -115,6 +127,7 @@ impl Fit {
             excess: ending.excess,
             truncation,
             first_rank: trail.first_rank,
+            level_warning: None,
             coefficients: ending.coefficients,
             jacobians: trail.jacobians,
             step: trail.step,
@@ -160,6 +173,7 @@ impl Fit {
     /// Reasons to doubt the fitted potential, in words.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings: Vec<_> = self.advice().map(String::from).into_iter().collect();
+        warnings.extend(self.level_warning.clone());
         let Some(seen) = &self.visibility else {
             return warnings;
         };
@@ -174,6 +188,21 @@ impl Fit {
                 counted(seen.invisible.len(), "direction"),
                 listed(seen.invisible.iter())
             ));
+        }
+        if self.problem.terms().iter().any(is_phase) {
+            warnings.push(
+                "a potential v(x)σ₃ shows only as the phase ∫v dx, so even that integral is \
+                 unrecoverable beyond its remainder modulo 2π"
+                    .into(),
+            );
+        }
+        if self.may_be_saddle() {
+            warnings.push(
+                "unless noise accounts for the residual, this may be a saddle, at which the other \
+                 coefficients stand in for the invisible ones and are wrong too; try a start without \
+                 symmetry"
+                    .into(),
+            );
         }
         if !seen.weak.is_empty() && self.stop.is_converged() {
             warnings.push(format!(
@@ -192,12 +221,18 @@ impl Fit {
         warnings
     }
 
+    /// A symmetry that the start shares with the data is never broken by a step.
+    fn may_be_saddle(&self) -> bool {
+        let hidden = |seen: &Visibility| seen.invisible.len() > seen.gauge;
+        self.stop == Stop::Minimum && self.visibility.as_ref().is_some_and(hidden)
+    }
+
     fn advice(&self) -> Option<&'static str> {
         Some(match self.stop {
             Stop::PoorFit => {
                 "this potential does not explain the data. It may be a local minimum (try another \
-                 start); the terms, levels, model or quantity may not be those of the data; or the \
-                 data may be noisier than stated (--noise, --relative-noise)"
+                 start); the terms, levels, model or --quantity may not be those of the data; or \
+                 the data may be noisier than stated (--noise, --relative-noise)"
             }
             Stop::IterationLimit => {
                 "the misfit was still falling; raise --max-iterations, or start again from this fit"
@@ -257,7 +292,7 @@ impl Fit {
                 line += &format!(" (truncation alone makes it seem {})", seen.truncated_rank);
             }
             lines.push(line);
-            if self.stop.is_converged() {
+            if self.stop.is_converged() && !self.may_be_saddle() {
                 lines.push(format!(
                     "the terms have L² norm {:.3e}, with a standard error of {:.1e} in the visible directions (an estimate)",
                     seen.norm, seen.standard_error

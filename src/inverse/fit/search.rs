@@ -1,6 +1,6 @@
 //! What the optimisers share at one level N: scales, the record of iterates, and the verdict.
 
-use faer::Col;
+use faer::{Col, Mat};
 use num_complex::Complex64;
 
 use super::linear::Linear;
@@ -15,6 +15,8 @@ const JACOBIAN_ERROR: f64 = 100.0;
 const POOR_SHARE: f64 = 0.1;
 /// With noise stated, it is poor if the residual is larger by this factor, beyond chance.
 const POOR_EXCESS: f64 = 1.5;
+/// See [`Search::is_faint`].
+const FAINT: f64 = 1e-3;
 /// No potential is tried that is further from the start than this many times [`Search::reach`]: the
 /// work of a solve grows with it.
 const WALL: f64 = 30.0;
@@ -102,10 +104,21 @@ pub struct Search<'a> {
     pub radian: f64,
     /// A bold step: the start's own norm, or that of a potential that stops every wave.
     pub reach: f64,
+    /// The damping of the first Levenberg–Marquardt step, over the largest σ².
+    pub first_damping: f64,
+    /// The gauge fields, and whether they are kept as they start.
+    pub gauge: &'a Mat<f64>,
+    fixes_gauge: bool,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(objective: &'a Objective<'a>, settings: &'a Inversion) -> Self {
+    /// In the `physical` problem, what the data seem to say of a gauge field is truncation error.
+    pub fn new(
+        objective: &'a Objective<'a>,
+        settings: &'a Inversion,
+        gauge: &'a Mat<f64>,
+        physical: bool,
+    ) -> Self {
         let unknowns = objective.unknowns;
         let (norms, start, problem) = (unknowns.norms(), unknowns.start(), unknowns.problem());
         let occupied = unknowns
@@ -134,6 +147,9 @@ impl<'a> Search<'a> {
             norms,
             start,
             radian,
+            first_damping: 1e-2,
+            gauge,
+            fixes_gauge: physical && gauge.ncols() > 0,
             reach: size.max(barrier).max(4.0 * radian),
         }
     }
@@ -204,17 +220,24 @@ impl<'a> Search<'a> {
             .watch
             .progress
             .begin(format!("Jacobian {}", trail.jacobians + 1));
-        let factor = objective.jacobian(
+        let mut factor = objective.jacobian(
             &objective.unknowns.problem_at(&point.coefficients)?,
             weights,
         )?;
+        let mut jacobian = factor.get_mut(.., ..self.norms.len());
+        for (column, norm) in jacobian.as_mut().col_iter_mut().zip(&self.norms) {
+            column.iter_mut().for_each(|x| *x /= norm);
+        }
+        if self.fixes_gauge {
+            let artefact = &jacobian * self.gauge * self.gauge.transpose();
+            jacobian -= artefact;
+        }
         // The derivative of one entry is about 1/radian, so that is the scale of its error too.
         let typical = weights.iter().copied().fold(0.0, f64::max).sqrt() / self.radian;
         let precision =
             (JACOBIAN_ERROR * objective.tolerance.max(point.error).max(1e-14)).min(1e-4);
         let linear = Linear::new(
             &factor,
-            &self.norms,
             &self.distance(&point.coefficients),
             precision,
             typical,
@@ -254,6 +277,11 @@ impl<'a> Search<'a> {
         self.residual(point) <= self.objective.tolerance.max(point.error.min(1e-8))
     }
 
+    /// Whether a misfit is too small to come from a false minimum, which is off by a turn of phase.
+    pub fn is_faint(&self, misfit: f64) -> bool {
+        misfit <= FAINT * FAINT * self.signal.weights.iter().copied().fold(0.0, f64::max)
+    }
+
     /// What it means to stop for good at this point.
     pub fn verdict(&self, point: &Point) -> Stop {
         let signal = &self.signal;
@@ -266,6 +294,9 @@ impl<'a> Search<'a> {
             } else {
                 Stop::NoiseLevel
             }
+        } else if self.gauge.ncols() > 0 && self.is_faint(point.misfit) {
+            // The whole signal may be what truncation makes of a gauge field.
+            Stop::Minimum
         } else if point.misfit > POOR_SHARE * POOR_SHARE * signal.power {
             Stop::PoorFit
         } else {

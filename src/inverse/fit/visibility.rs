@@ -2,7 +2,6 @@
 
 use faer::{Col, Mat, MatRef};
 
-use super::gauge;
 use super::linear::{Linear, decompose};
 use crate::Result;
 use crate::inverse::unknowns::Unknowns;
@@ -36,16 +35,17 @@ impl Visibility {
     /// `deviation` is that of each residual of `linear`.
     pub fn new(
         unknowns: &Unknowns,
+        gauge: &Mat<f64>,
         coefficients: &[f64],
         linear: &Linear,
         deviation: f64,
     ) -> Result<Self> {
-        let (norms, gauge) = (unknowns.norms(), gauge::directions(unknowns)?);
+        let norms = unknowns.norms();
         let (singular_values, directions) = if gauge.ncols() == 0 {
             (linear.singular_values.clone(), linear.directions.clone())
         } else {
             let jacobian = linear.jacobian();
-            let physical = &jacobian - &jacobian * &gauge * gauge.transpose();
+            let physical = &jacobian - &jacobian * gauge * gauge.transpose();
             let (_, values, vectors) = decompose(physical.as_ref())?;
             (values, vectors)
         };
