@@ -33,4 +33,4 @@ pub use decimal::Decimal;
 pub use error::Error;
 pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
 pub use rug;
-pub use solver::{Matrix, solve};
+pub use solver::{Matrix, estimate, solve};

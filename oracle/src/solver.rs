@@ -1,6 +1,7 @@
-//! The entry point.
+//! The entry points.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use rayon::prelude::*;
 use rug::Rational;
@@ -55,19 +56,10 @@ pub fn solve(
     digits: u32,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<Result<Matrix, Error>>, Error> {
-    problem.validate(energies)?;
-    if digits > MAX_DIGITS {
-        return Err(Error::Invalid(format!(
-            "digits must be at most {MAX_DIGITS}"
-        )));
-    }
-    let Some(fastest) = energies.iter().max_by(|a, b| a.cmp_abs(b)) else {
+    let (job, rounder, _) = admit(problem, energies, quantity, digits)?;
+    let Some(fastest) = fastest(energies) else {
         return Ok(Vec::new());
     };
-    let (job, rounder) = (Job::new(problem, quantity), Rounder::new(digits));
-
-    job.estimate(energies, fastest, digits, &rounder)
-        .check(quantity)?;
     let shared = job.shared(fastest, &rounder);
     let first_failure = AtomicUsize::new(usize::MAX);
     let solve_one = |(index, energy)| {
@@ -89,4 +81,46 @@ pub fn solve(
     });
     results.truncate(first_failure.into_inner().saturating_add(1));
     Ok(results)
+}
+
+/// Roughly how long [`solve`] would take on one core. It is found at once, from the sizes alone, and
+/// is the same on every machine.
+///
+/// # Errors
+///
+/// The outer error of [`solve`], for a job that is invalid or too large.
+pub fn estimate(
+    problem: &Problem,
+    energies: &[Rational],
+    quantity: Quantity,
+    digits: u32,
+) -> Result<Duration, Error> {
+    admit(problem, energies, quantity, digits).map(|(.., time)| time)
+}
+
+fn fastest(energies: &[Rational]) -> Option<&Rational> {
+    energies.iter().max_by(|a, b| a.cmp_abs(b))
+}
+
+/// Checks a job against the rules and the limits.
+fn admit<'a>(
+    problem: &'a Problem,
+    energies: &[Rational],
+    quantity: Quantity,
+    digits: u32,
+) -> Result<(Job<'a>, Rounder, Duration), Error> {
+    problem.validate(energies)?;
+    if digits > MAX_DIGITS {
+        return Err(Error::Invalid(format!(
+            "digits must be at most {MAX_DIGITS}"
+        )));
+    }
+    let (job, rounder) = (Job::new(problem, quantity), Rounder::new(digits));
+    let mut time = Duration::ZERO;
+    if let Some(fastest) = fastest(energies) {
+        let cost = job.estimate(energies, fastest, digits, &rounder);
+        cost.check(quantity)?;
+        time = Duration::from_secs_f64(cost.seconds);
+    }
+    Ok((job, rounder, time))
 }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use edgewave_oracle::rug::Rational;
-use edgewave_oracle::{Error, Matrix, Model, Problem, Profile, Quantity, Term, solve};
+use edgewave_oracle::{Error, Matrix, Model, Problem, Profile, Quantity, Term, estimate, solve};
 
 fn problem(length: u64, legendre: &[i32]) -> Problem {
     let term = Term {
@@ -52,6 +52,20 @@ fn progress_comes_in_small_shares_that_add_up_to_one() {
         assert!((shares.iter().sum::<f64>() - 1.0).abs() < 1e-9);
         assert!(shares.iter().all(|share| (0.0..0.2).contains(share)));
     }
+}
+
+#[test]
+fn the_estimate_is_linear_in_length_and_energies_up_to_the_limit() {
+    let seconds = |length, count| {
+        let energies = vec![Rational::from(1); count];
+        estimate(&problem(length, &[5, 3]), &energies, Quantity::S, 20).map(|t| t.as_secs_f64())
+    };
+    let usual = seconds(1000, 1).unwrap();
+    for tenfold in [seconds(10_000, 1), seconds(1000, 10)] {
+        assert!((9.0..13.0).contains(&(tenfold.unwrap() / usual)));
+    }
+    assert_eq!(seconds(1000, 0), Ok(0.0));
+    assert!(matches!(seconds(1 << 40, 1), Err(Error::TooLarge(_))));
 }
 
 #[test]

@@ -4,6 +4,7 @@ pub(crate) mod convert;
 pub(crate) mod reconstruct;
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use edgewave_oracle::Decimal;
 use edgewave_oracle::rug::Integer;
@@ -12,6 +13,9 @@ use crate::problem::limits;
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Job, Shard};
 use crate::{Error, Exact, Mode, Problem, Quantity, Result, Solution};
+
+/// A search for the level makes a solve this quick, however poor the outlook.
+const WORTH_A_TRY: Duration = Duration::from_secs(20);
 
 /// The arbitrary-precision solver, whose digits are proven.
 ///
@@ -117,6 +121,18 @@ impl Backend for Oracle {
             .entries
             .first()
             .map_or(f64::NEG_INFINITY, |entry| entry.radius().log10())
+    }
+
+    fn is_futile(&self, problem: &Problem, next: usize, needed: usize) -> bool {
+        let energies: Vec<_> = problem.energies().iter().map(convert::rational).collect();
+        let time = |levels| {
+            let (problem, s) = (
+                convert::problem(problem, levels),
+                convert::quantity(Quantity::S),
+            );
+            edgewave_oracle::estimate(&problem, &energies, s, self.digits as u32)
+        };
+        time(needed).is_err() && time(next).is_ok_and(|time| time > WORTH_A_TRY)
     }
 }
 

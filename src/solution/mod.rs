@@ -199,6 +199,12 @@ pub(crate) trait Backend {
     /// log₁₀ of the solver's own error in a matrix, below which a distance means nothing.
     fn log10_noise(matrix: &Self::Matrix) -> f64;
 
+    /// Whether a search for the level should stop short of `next`: that solve is slow, and one at
+    /// the level that will be `needed` is past the limits.
+    fn is_futile(&self, _problem: &Problem, _next: usize, _needed: usize) -> bool {
+        false
+    }
+
     /// A warning about results that are returned although they miss the tolerance.
     fn shortfall(&self, _matrices: &[Self::Matrix]) -> Option<String> {
         None

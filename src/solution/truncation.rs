@@ -163,14 +163,16 @@ fn climb<B: Backend>(
                 "the limit on levels is reached",
             ));
         }
-        if levels > PATIENCE
-            && forecast(&steps, target).is_some_and(|needed| needed > 2.0 * limits::LEVELS as f64)
-        {
+        let is_hopeless = |needed: f64| {
+            levels > PATIENCE && needed > 2.0 * limits::LEVELS as f64
+                || backend.is_futile(problem, next_rung(levels), needed as usize)
+        };
+        if forecast(&steps, target).is_some_and(is_hopeless) {
             return Err(out_of_reach(
                 target,
                 levels,
                 &steps,
-                "at this rate it would need more levels than the limit",
+                "at this rate it would need more levels than the limits allow",
             ));
         }
         below = top;
@@ -201,7 +203,7 @@ fn out_of_reach(target: f64, levels: usize, steps: &[(usize, f64)], cause: &str)
     let (from, change) = steps[steps.len() - 1];
     Error::accuracy(format!(
         "convergence in the levels to {} is out of reach: S still changes by {} from level {from} to \
-         {levels}, and {cause}. Ask for less accuracy, or fix `levels` to solve a truncated problem",
+         {levels}, and {cause}. Ask for less accuracy with --tol, or fix `levels` to solve a truncated problem",
         power_of_ten(target),
         power_of_ten(change)
     ))
@@ -276,5 +278,9 @@ impl<B: Backend> Backend for Target<B> {
 
     fn log10_noise(matrix: &B::Matrix) -> f64 {
         B::log10_noise(matrix)
+    }
+
+    fn is_futile(&self, problem: &Problem, next: usize, needed: usize) -> bool {
+        self.backend.is_futile(problem, next, needed)
     }
 }

@@ -142,6 +142,21 @@ fn automatic_levels_reach_the_digits_asked_for() {
 }
 
 #[test]
+fn automatic_levels_find_that_a_pure_gauge_scatters_nothing() {
+    let table = Table::of(&example("gauge"), "--digits 20 --tol 1e-6 --levels auto");
+    table.assert_within("1e-6", &table.diagonal(|_| number(1)));
+}
+
+#[test]
+#[ignore = "it climbs to a hundred levels first"]
+fn automatic_levels_give_up_long_before_the_limit_on_work() {
+    let problem = dirac(0, "1.8", &term(0, "-0.5, 0.5", "1", "{ hermite = 3 }"));
+    let run = solve(&problem, "--digits 100 --levels auto");
+    run.fails(1, &["1.0e-100 is out of reach", "at this rate", "--tol"]);
+    assert_eq!(run.stdout, "");
+}
+
+#[test]
 fn the_library_gives_the_entries_of_the_command() {
     let problem: Problem = example("mixed").parse().unwrap();
     let solution = Oracle::new(40)

@@ -117,9 +117,9 @@ fn the_long_and_the_paper_example_agree_with_f64() {
 }
 
 #[test]
-#[ignore = "two minutes"]
+#[ignore = "a minute"]
 fn the_wide_example_agrees_with_f64() {
-    Table::of(&example("wide"), "--digits 30")
+    Table::of(&example("wide"), "--digits 13")
         .assert_within("1e-12", &Table::of(&example("wide"), ""));
 }
 

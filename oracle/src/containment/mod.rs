@@ -65,7 +65,11 @@ fn widest(balls: &[Ball]) -> Bound {
 /// Asserts that an attempt holds one at three times the precision. Returns its widest radius and its
 /// largest error, unless one of the two fails.
 fn compare(random: &mut Random, quantity: Quantity, effort: Effort) -> Option<[Bound; 2]> {
-    let problem = random.problem();
+    let mut problem = random.problem();
+    if random.one_in(12) {
+        // Enough for several panels of columns.
+        problem.levels += 6;
+    }
     let energy = random.energy(problem.model);
     let coarse = attempt(&problem, &energy, quantity, effort)?;
     let fine = attempt(&problem, &energy, quantity, unstarved(3 * effort.bits))?;

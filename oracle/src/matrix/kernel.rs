@@ -56,7 +56,9 @@ impl WithSimd for Largest<'_> {
                 .iter_mut()
                 .zip(lanes.vectors::<S>())
             {
-                *largest = simd.max_f64s(*largest, simd.abs_f64s(digit));
+                // `abs_f64s` is not always inlined, and then costs more than the rest of this loop.
+                let negated = simd.sub_f64s(simd.splat_f64s(0.0), digit);
+                *largest = simd.max_f64s(*largest, simd.max_f64s(digit, negated));
             }
         }
         largest.0.into_iter().fold(0.0, f64::max)
@@ -258,15 +260,18 @@ mod tests {
     }
 
     #[test]
-    fn the_vector_unit_gives_the_bits_of_plain_arithmetic() {
+    fn every_vector_unit_gives_the_bits_of_plain_arithmetic() {
         for mut random in cases(40) {
             let (size, floor) = (random.size(1..=9), random.int(-9..=-1));
             let matrix = Dense::random(&mut random, size, size).rounded(floor);
             let (operator, panel) = (Operator::new(&matrix), Panel::new(&matrix, 0));
             let divisor = random.int(1..=50).into();
-            let [plain, best] =
-                [Arch::Scalar, Arch::new()].map(|arch| trace(arch, &operator, &panel, divisor));
-            assert_eq!(plain, best);
+            let plain = trace(Arch::Scalar, &operator, &panel, divisor);
+            assert_eq!(plain, trace(Arch::new(), &operator, &panel, divisor));
+            #[cfg(target_arch = "x86_64")]
+            if let Some(avx2) = pulp::x86::V3::try_new() {
+                assert_eq!(plain, trace(Arch::V3(avx2), &operator, &panel, divisor));
+            }
         }
     }
 }

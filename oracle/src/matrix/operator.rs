@@ -115,7 +115,9 @@ impl Operator {
 
     /// Encloses `self`·`factor`, with no limb below `floor`.
     pub(crate) fn times(&self, factor: &Fixed, floor: i32) -> Enclosure {
-        let product = |panel| Accumulator::of(self.rows, floor, &[(self, &panel)], false).finish(1);
+        let shared = Panel::are_few(factor, floor);
+        let product =
+            |panel| Accumulator::of(self.rows, floor, &[(self, &panel)], shared).finish(1);
         let (panels, errors): (Vec<_>, Vec<_>) = Panel::split(factor).map(product).unzip();
         Enclosure {
             mid: Panel::join(&panels, self.rows, factor.cols()),

@@ -52,6 +52,13 @@ impl Panel {
         firsts.with_max_len(1).map(|first| Self::new(matrix, first))
     }
 
+    /// Whether a matrix has too few panels to keep threads evenly busy, so that they should also
+    /// share the products of each. That costs a few passes, which only long numbers repay.
+    pub(crate) fn are_few(matrix: &Fixed, floor: i32) -> bool {
+        let enough = if floor < -24 { 8 } else { 4 };
+        matrix.cols().div_ceil(PANEL_WIDTH) < enough
+    }
+
     /// The matrix whose columns are those of `panels`, side by side.
     pub(crate) fn join(panels: &[Self], rows: usize, cols: usize) -> Fixed {
         let in_use = || {

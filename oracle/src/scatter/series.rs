@@ -2,7 +2,8 @@
 //!
 //! The computed polynomial P = Σ cₖtᵏ is judged by its residual P′ − M̃P alone, where M̃ has the
 //! midpoints as coefficients. If the Hermitian part of M is at most μ and ‖M − M̃‖ ≤ δ on [−1, 1],
-//! Grönwall's inequality gives ‖P − Y‖ ≤ e^(μ+δ)·(δ‖Y(0)‖ + ∫‖P′ − M̃P‖) at both ends.
+//! Grönwall's inequality gives ‖P − Y‖ ≤ e^(μ+δ)·(δ‖Y(0)‖ + ∫‖P′ − M̃P‖) at both ends. It is applied
+//! to each panel of columns by itself, so that the panels' integrals add in squares.
 
 use std::collections::VecDeque;
 
@@ -12,9 +13,6 @@ use super::Effort;
 use super::generator::Generator;
 use crate::ball::Bound;
 use crate::matrix::{Accumulator, Enclosure, Fixed, Operator, PANEL_WIDTH, Panel, frobenius};
-
-/// With fewer panels than this, threads also share the work on each term.
-const FEW_PANELS: usize = 4;
 
 /// The series for one panel of columns.
 struct Series<'a> {
@@ -41,7 +39,7 @@ impl Generator {
                 generator: self,
                 rows,
                 effort,
-                shared: count < FEW_PANELS,
+                shared: Panel::are_few(initial, effort.floor()),
                 recent: VecDeque::new(),
             };
             series.sum(panel, &|share| progress(share / count as f64))
