@@ -80,7 +80,7 @@ class Guide:
         return np.block([[gaps + one, gaps - one], [gaps - one, gaps + one]]) / 2
 
     def leads(self, exact: Fraction) -> tuple[Array, Array, Array]:
-        """Each mode's wavenumber, its c as a column, and its flux, which is zero if it is closed."""
+        """Each mode's wavenumber, its c as a column, and its flux, which is zero if closed."""
         energy, size = float(exact), len(self.modes)
         gap = np.array([float(exact**2 - 2 * n) for n, _ in self.modes])
         xi = self.sign * np.where(gap > 0, np.sign(energy), 1j) * np.sqrt(abs(gap))
@@ -165,8 +165,9 @@ def main(path: str, quantity: str = "s") -> None:
         sys.exit(f"{path}: this solver needs a fixed number for `levels`")
     guide, energies = Guide(problem), problem["energies"]
     if isinstance(energies, dict):
-        first, last, count = (Fraction(energies[key]) for key in ["from", "to", "count"])
-        energies = [first + (last - first) * i / max(count - 1, 1) for i in range(int(count))]
+        first, last = Fraction(energies["from"]), Fraction(energies["to"])
+        step = (last - first) / max(int(energies["count"]) - 1, 1)
+        energies = [first + i * step for i in range(energies["count"])]
     print("energy,out_level,out_dir,in_level,in_dir,re,im")
     for energy in map(Fraction, energies):
         kept, matrix = guide.solve(energy, quantity)

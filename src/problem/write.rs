@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::read::FORMAT;
-use super::{Exact, Levels, Problem, Profile, Term};
+use super::{Exact, Levels, Problem, Profile};
 
 /// A literal that TOML and JSON both accept: bare if it is a decimal that no parser overflows on.
 fn literal(number: &Exact) -> String {
@@ -53,8 +53,9 @@ impl fmt::Display for Problem {
 
 impl Problem {
     /// The problem file in JSON: the same keys, with fractions as strings.
+    #[cfg(feature = "oracle")]
     pub(crate) fn to_json(&self) -> String {
-        let term = |term: &Term| {
+        let term = |term: &super::Term| {
             format!(
                 "\n    {{\"pauli\": {}, \"support\": {}, \"x\": {{\"legendre\": {}}}, \"y\": {}}}",
                 term.pauli().index(),

@@ -146,6 +146,7 @@ impl Shard {
     }
 
     /// Whether it takes `item` when items are dealt in turn, which evens out unequal costs.
+    #[cfg(feature = "oracle")]
     pub fn is_dealt(self, item: usize) -> bool {
         item % self.count == self.index - 1
     }

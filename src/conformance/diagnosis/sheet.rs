@@ -135,6 +135,7 @@ impl Sheet {
     }
 
     /// The rows of a candidate that gives this matrix.
+    #[cfg(feature = "oracle")]
     pub fn points(&self) -> Vec<Point> {
         let row = |(i, &out): (usize, &Mode)| {
             (self.columns.iter().enumerate())
