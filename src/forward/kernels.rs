@@ -19,6 +19,11 @@ pub(super) fn tally(operations: usize) {
     OPERATIONS.fetch_add(operations as u64, Ordering::Relaxed);
 }
 
+/// Operations in `f32` count half, since a vector holds twice as many.
+pub(super) fn tally_single(operations: usize) {
+    tally(operations / 2);
+}
+
 /// The real floating-point operations that `work` spends in matrix products and factorisations,
 /// provided that nothing else is being solved meanwhile.
 pub fn count_operations(work: impl FnOnce()) -> u64 {

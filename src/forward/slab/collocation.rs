@@ -8,30 +8,19 @@
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use num_complex::Complex64;
-use pulp::Simd;
+use pulp::{Arch, Simd};
 
-use super::coupling::{TILE, add_strip_product, tile_fits};
-use super::panel::{Layout, Row, Scratch, add_multiple, larger, reciprocal_sizes, rotate, zero};
+use super::coupling::TILE;
+use super::iteration::{Half, Iteration};
+use super::lanes::{Double, Lanes};
+use super::panel::{Layout, Scratch, add_multiple, rotate, zero};
+use super::sweep::{Equations, Node, Unknowns, Work};
 use super::{Coupling, Rule, Slab};
-use crate::Pauli;
 use crate::forward::channels::{Channels, Rotation};
-use crate::forward::kernels::tally;
 use crate::waveguide::legendre;
 
-/// Far more than any planned slab needs; reaching it shows in the returned error.
-const MAX_SWEEPS: usize = 100;
-
-struct Node {
-    /// By level, from the middle of the slab.
-    rotations: Vec<Rotation>,
-    /// h·V, for each Pauli matrix present.
-    potential: Vec<(Pauli, Coupling)>,
-}
-
 pub struct Collocation {
-    layout: Layout,
-    rule: &'static Rule,
-    nodes: Vec<Node>,
+    iteration: Iteration,
     /// By level, over half the slab.
     half_way: Vec<Rotation>,
     tolerance: f64,
@@ -39,13 +28,10 @@ pub struct Collocation {
 
 impl Collocation {
     pub fn new(slab: &Slab<'_>, channels: &Channels) -> Self {
-        let (layout, rule, step) = (Layout::new(channels), Rule::get(slab.nodes), slab.step());
+        let (rule, step) = (Rule::get(slab.nodes), slab.step());
         let rotations = |distance| {
-            channels
-                .levels
-                .iter()
-                .map(|l| l.rotation(distance))
-                .collect()
+            let levels = channels.levels.iter();
+            levels.map(|level| level.rotation(distance)).collect()
         };
         let node = |&fraction: &f64| {
             let t = slab.start + slab.span * fraction;
@@ -53,7 +39,11 @@ impl Collocation {
                 let mut sum = Coupling::default();
                 for part in parts {
                     let value = step * legendre::evaluate(&part.series, t);
-                    sum.add_multiple(value, slab.guide.coupling(part.profile));
+                    let coupling = slab.guide.coupling(part.profile);
+                    Arch::new().dispatch(
+                        #[inline(always)]
+                        || sum.add_multiple(value, coupling),
+                    );
                 }
                 (parts[0].pauli, sum)
             });
@@ -62,175 +52,114 @@ impl Collocation {
                 potential: potential.collect(),
             }
         };
-        let (nodes, half_way) = (
-            rule.fractions.iter().map(node).collect(),
-            rotations(step / 2.0),
-        );
-        Self {
-            layout,
+        let equations = Equations {
+            layout: Layout::new(channels),
             rule,
-            nodes,
-            half_way,
+            integrals: rule.integrals.clone(),
+            nodes: rule.fractions.iter().map(node).collect(),
+        };
+        Self {
+            iteration: Iteration::new(equations, slab.tolerance),
+            half_way: rotations(step / 2.0),
             tolerance: slab.tolerance,
         }
     }
 
+    /// Takes as many states as a vector has lanes of `f32`.
     #[inline(always)]
     pub fn propagate<S: Simd>(
         &self,
         simd: S,
-        scratch: &mut Scratch,
-        states: MatMut<'_, Complex64>,
-        samples: Option<MatMut<'_, Complex64>>,
+        [wide, slim]: &mut [Scratch; 2],
+        mut states: MatMut<'_, Complex64>,
+        mut samples: Option<MatMut<'_, Complex64>>,
     ) -> f64 {
-        let (layout, rule, rows, count) =
-            (&self.layout, self.rule, self.layout.rows, self.nodes.len());
-        let scratch = scratch.zeroed::<S>((4 + 2 * TILE + count) * rows);
-        let (field, rest) = scratch.split_at_mut(rows);
-        let (product, rest) = rest.split_at_mut(rows);
-        let (force, rest) = rest.split_at_mut(rows);
-        // These go by level: y at the start, y at the nodes of a tile, the last changes of the
-        // slopes, and the slopes at every node.
-        let (start, rest) = rest.split_at_mut(rows);
-        let (values, rest) = rest.split_at_mut(TILE * rows);
-        let (changes, slopes) = rest.split_at_mut(TILE * rows);
-        let (values, changes) = (
-            values.as_chunks_mut::<TILE>().0,
-            changes.as_chunks_mut::<TILE>().0,
-        );
+        let (double, equations, columns) = (Double(simd), &self.iteration.double, states.ncols());
+        let (count, size) = (columns.div_ceil(S::F64_LANES), equations.unknown_rows());
+        let of_half = |half: usize| half * S::F64_LANES..columns.min((half + 1) * S::F64_LANES);
+        let room = wide.zeroed::<Double<S>>(equations.work_rows() + 2 * count * size);
+        let (work, room) = room.split_at_mut(equations.work_rows());
+        let work = &mut equations.work(work);
 
-        layout.pack(simd, states.rb(), field);
-        let weights = reciprocal_sizes(simd, field);
-        for (n, (first, &rotation)) in start.iter_mut().zip(&self.half_way).enumerate() {
-            *first = rotate(simd, rotation, layout.get(simd, field, n));
+        let mut halves = Vec::with_capacity(count);
+        for (half, room) in room.chunks_exact_mut(2 * size).enumerate() {
+            let (unknowns, spare) = room.split_at_mut(size);
+            let unknowns = equations.unknowns::<Double<S>>(unknowns);
+            let layout = &equations.layout;
+            layout.pack(double, states.rb().get(.., of_half(half)), work.field);
+            for (n, &rotation) in self.half_way.iter().enumerate() {
+                unknowns.start[n] = rotate(double, rotation, layout.get(double, work.field, n));
+            }
+            let spare = &mut spare[..unknowns.slopes.len()];
+            halves.push(Half::new(double, unknowns, spare, work.field));
         }
-
-        let potential = self.nodes[0].potential.iter();
-        let products: usize = potential
-            .map(|(_, coupling)| layout.operations(coupling))
-            .sum();
-        let (mut error, mut last_change) = (f64::INFINITY, 0.0);
-        for sweep in 0..MAX_SWEEPS {
-            let integration = count * rows * if sweep == 0 { 4 } else { 8 };
-            tally((products + integration) * count * states.ncols());
-            let mut change = 0.0;
-            for (i, (node, correction)) in self.nodes.iter().zip(&rule.corrections).enumerate() {
-                let slot = i % TILE;
-                if slot == 0 {
-                    self.integrate(
-                        simd,
-                        i / TILE,
-                        if sweep == 0 { i } else { count },
-                        start,
-                        slopes,
-                        values,
-                    );
-                }
-                for (n, ((value, latest), &rotation)) in values
-                    .iter()
-                    .zip(&*changes)
-                    .zip(&node.rotations)
-                    .enumerate()
-                {
-                    let mut sum = value[slot];
-                    for (&weight, &latest) in correction.iter().zip(latest) {
-                        if weight != 0.0 {
-                            sum = add_multiple(simd, weight, latest, sum);
-                        }
-                    }
-                    layout.set(simd, field, n, rotate(simd, rotation, sum));
-                }
-                for (nth, (pauli, coupling)) in node.potential.iter().enumerate() {
-                    layout.add_force(simd, (*pauli, coupling), nth == 0, field, product, force);
-                }
-                let mut moved = simd.splat_f64s(0.0);
-                let levels = slopes
-                    .chunks_exact_mut(count)
-                    .zip(&mut *changes)
-                    .zip(&node.rotations);
-                for (n, ((level, latest), rotation)) in levels.enumerate() {
-                    let slope = rotate(simd, rotation.inverse(), layout.get(simd, force, n));
-                    latest[slot] = add_multiple(simd, -1.0, level[i], slope);
-                    moved = larger(simd, moved, latest[slot]);
-                    level[i] = slope;
-                }
-                change += rule.weights[i] * simd.reduce_max_f64s(simd.mul_f64s(moved, weights));
+        let error = self.iteration.solve(simd, columns, &mut halves, work, slim);
+        for (half, Half { unknowns, .. }) in halves.iter().enumerate() {
+            if let Some(samples) = &mut samples {
+                self.sample(
+                    double,
+                    unknowns,
+                    work,
+                    samples.rb_mut().get_mut(.., of_half(half)),
+                );
             }
-            // The next change is forecast from the last two, with a margin of 3.
-            let contraction = (3.0 * change / last_change).min(1.0);
-            error = change * contraction;
-            let stalled = contraction == 1.0 && change < 1e-13;
-            if error <= self.tolerance || (stalled && sweep > 0) {
-                break;
-            }
-            last_change = change;
-        }
-
-        if let Some(mut samples) = samples {
-            let size = states.nrows();
-            for (i, node) in self.nodes.iter().enumerate() {
-                if i % TILE == 0 {
-                    self.integrate(simd, i / TILE, count, start, slopes, values);
-                }
-                for (n, (value, &rotation)) in values.iter().zip(&node.rotations).enumerate() {
-                    layout.set(simd, field, n, rotate(simd, rotation, value[i % TILE]));
-                }
-                layout.unpack::<S>(field, samples.rb_mut().subrows_mut(i * size, size));
-            }
-        }
-        for (n, ((level, &first), &rotation)) in slopes
-            .chunks_exact(count)
-            .zip(&*start)
-            .zip(&self.half_way)
-            .enumerate()
-        {
-            let mut sum = zero(simd);
-            for (&weight, &slope) in rule.weights.iter().zip(level) {
-                sum = add_multiple(simd, weight, slope, sum);
-            }
-            layout.set(
-                simd,
-                field,
-                n,
-                rotate(simd, rotation, add_multiple(simd, 1.0, first, sum)),
+            self.finish(
+                double,
+                unknowns,
+                work,
+                states.rb_mut().get_mut(.., of_half(half)),
             );
         }
-        layout.unpack::<S>(field, states);
         // The nodes were chosen for the tolerance, and add that much.
         error + self.tolerance
     }
 
-    /// y at the nodes of one tile, from the slopes at the first `known` nodes.
+    /// The states at the nodes, stacked.
     #[inline(always)]
-    fn integrate<S: Simd>(
+    fn sample<S: Lanes<Real = f64>>(
         &self,
         simd: S,
-        tile: usize,
-        known: usize,
-        start: &[Row<S>],
-        slopes: &[Row<S>],
-        values: &mut [[Row<S>; TILE]],
+        unknowns: &Unknowns<'_, S>,
+        work: &mut Work<'_, S>,
+        mut samples: MatMut<'_, Complex64>,
     ) {
-        let strip = &self.rule.integrals.strip(tile)[..known];
-        for ((value, level), &first) in values
-            .iter_mut()
-            .zip(slopes.chunks_exact(self.nodes.len()))
-            .zip(start)
-        {
-            if tile_fits::<S>() {
-                *value = add_strip_product::<S, 0, 4, 1>(simd, strip, level, [first; TILE]);
-                continue;
+        let Equations { layout, nodes, .. } = &self.iteration.double;
+        let size = samples.nrows() / nodes.len();
+        for (i, node) in nodes.iter().enumerate() {
+            if i % TILE == 0 {
+                (self.iteration.double).integrate(
+                    simd,
+                    i / TILE,
+                    nodes.len(),
+                    unknowns,
+                    work.values,
+                );
             }
-            let upper =
-                add_strip_product::<S, 0, 2, 1>(simd, strip, level, [[first[0], first[1]]; TILE]);
-            for (row, half) in value.iter_mut().zip(upper) {
-                [row[0], row[1]] = half;
+            for (n, (value, &rotation)) in work.values.iter().zip(&node.rotations).enumerate() {
+                layout.set(simd, work.field, n, rotate(simd, rotation, value[i % TILE]));
             }
-            let lower =
-                add_strip_product::<S, 2, 2, 1>(simd, strip, level, [[first[2], first[3]]; TILE]);
-            for (row, half) in value.iter_mut().zip(lower) {
-                [row[2], row[3]] = half;
-            }
+            layout.unpack::<S>(work.field, samples.rb_mut().subrows_mut(i * size, size));
         }
+    }
+
+    /// The states at the far end.
+    #[inline(always)]
+    fn finish<S: Lanes<Real = f64>>(
+        &self,
+        simd: S,
+        unknowns: &Unknowns<'_, S>,
+        work: &mut Work<'_, S>,
+        states: MatMut<'_, Complex64>,
+    ) {
+        let Equations { layout, rule, .. } = &self.iteration.double;
+        for (n, level) in unknowns.slopes.chunks_exact(rule.weights.len()).enumerate() {
+            let mut sum = zero(simd);
+            for (&weight, &slope) in rule.weights.iter().zip(level) {
+                sum = add_multiple(simd, weight, slope, sum);
+            }
+            let end = add_multiple(simd, 1.0, unknowns.start[n], sum);
+            layout.set(simd, work.field, n, rotate(simd, self.half_way[n], end));
+        }
+        layout.unpack::<S>(work.field, states);
     }
 }

@@ -6,8 +6,8 @@
 //! at about twice their speed on it.
 
 use faer::MatRef;
-use pulp::Simd;
 
+use super::lanes::Lanes;
 use super::panel::Row;
 
 /// Rows of a product formed together: their sums fill half of the registers.
@@ -15,10 +15,17 @@ pub const TILE: usize = 4;
 
 /// A matrix as strips of [`TILE`] rows, each stored column by column and padded with zeros.
 #[derive(Clone, Default)]
-pub struct Tiled {
+pub struct Tiled<T = f64> {
     rows: usize,
     columns: usize,
-    strips: Vec<[f64; TILE]>,
+    strips: Vec<[T; TILE]>,
+}
+
+impl<T> Tiled<T> {
+    #[inline(always)]
+    pub fn strip(&self, index: usize) -> &[[T; TILE]] {
+        &self.strips[index * self.columns..][..self.columns]
+    }
 }
 
 impl Tiled {
@@ -37,9 +44,16 @@ impl Tiled {
         }
     }
 
-    #[inline(always)]
-    pub fn strip(&self, index: usize) -> &[[f64; TILE]] {
-        &self.strips[index * self.columns..][..self.columns]
+    pub fn narrowed(&self) -> Tiled<f32> {
+        Tiled {
+            rows: self.rows,
+            columns: self.columns,
+            strips: self
+                .strips
+                .iter()
+                .map(|line| line.map(|entry| entry as f32))
+                .collect(),
+        }
     }
 
     #[inline(always)]
@@ -63,27 +77,27 @@ impl Tiled {
 }
 
 /// The running sums of [`TILE`] rows of a product, on `WIDTH` of each row's four vectors.
-pub type Sums<S, const WIDTH: usize> = [[<S as Simd>::f64s; WIDTH]; TILE];
+pub type Sums<S, const WIDTH: usize> = [[<S as Lanes>::Vector; WIDTH]; TILE];
 
 /// Whether a tile's sums fit in the registers whole. If not, it is formed in two halves.
 #[inline(always)]
-pub const fn tile_fits<S: Simd>() -> bool {
-    S::REGISTER_COUNT >= 8 * TILE
+pub const fn tile_fits<S: Lanes>() -> bool {
+    S::REGISTERS >= 8 * TILE
 }
 
 /// sums + strip × (every `STRIDE`-th of `rows`), on the vectors from `FIRST` on.
 #[inline(always)]
-pub fn add_strip_product<S: Simd, const FIRST: usize, const WIDTH: usize, const STRIDE: usize>(
+pub fn add_strip_product<S: Lanes, const FIRST: usize, const WIDTH: usize, const STRIDE: usize>(
     simd: S,
-    strip: &[[f64; TILE]],
+    strip: &[[S::Real; TILE]],
     rows: &[Row<S>],
     mut sums: Sums<S, WIDTH>,
 ) -> Sums<S, WIDTH> {
     for (entries, group) in strip.iter().zip(rows.chunks(STRIDE)) {
         for (line, &entry) in sums.iter_mut().zip(entries) {
-            let entry = simd.splat_f64s(entry);
+            let entry = simd.broadcast(entry);
             for (sum, &vector) in line.iter_mut().zip(&group[0][FIRST..]) {
-                *sum = simd.mul_add_e_f64s(entry, vector, *sum);
+                *sum = simd.mul_add(entry, vector, *sum);
             }
         }
     }
@@ -92,9 +106,9 @@ pub fn add_strip_product<S: Simd, const FIRST: usize, const WIDTH: usize, const 
 
 /// A multiple of the identity, plus blocks by parity of row and column.
 #[derive(Clone, Default)]
-pub struct Coupling {
+pub struct Coupling<T = f64> {
     pub identity: f64,
-    pub blocks: [[Tiled; 2]; 2],
+    pub blocks: [[Tiled<T>; 2]; 2],
 }
 
 impl Coupling {
@@ -130,6 +144,15 @@ impl Coupling {
         }
     }
 
+    pub fn narrowed(&self) -> Coupling<f32> {
+        Coupling {
+            identity: self.identity,
+            blocks: (self.blocks.each_ref()).map(|pair| pair.each_ref().map(Tiled::narrowed)),
+        }
+    }
+}
+
+impl<T: Copy> Coupling<T> {
     /// The entries that a product runs over.
     pub fn entries(&self) -> usize {
         self.blocks
@@ -141,7 +164,7 @@ impl Coupling {
 
     /// product = self × source, on the first `WIDTH` vectors of each row.
     #[inline(always)]
-    pub fn multiply<S: Simd, const WIDTH: usize>(
+    pub fn multiply<S: Lanes<Real = T>, const WIDTH: usize>(
         &self,
         simd: S,
         source: &[Row<S>],
@@ -161,7 +184,7 @@ impl Coupling {
     }
 
     #[inline(always)]
-    fn multiply_blocks<S: Simd, const FIRST: usize, const WIDTH: usize>(
+    fn multiply_blocks<S: Lanes<Real = T>, const FIRST: usize, const WIDTH: usize>(
         &self,
         simd: S,
         source: &[Row<S>],
@@ -169,7 +192,7 @@ impl Coupling {
     ) {
         for (parity, [of_even, of_odd]) in self.blocks.iter().enumerate() {
             for (index, outputs) in product[parity..].chunks_mut(2 * TILE).enumerate() {
-                let sums = [[simd.splat_f64s(0.0); WIDTH]; TILE];
+                let sums = [[simd.splat(0.0); WIDTH]; TILE];
                 let sums = add_strip_product::<S, FIRST, WIDTH, 2>(
                     simd,
                     of_even.strip(index),

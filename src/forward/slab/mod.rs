@@ -6,9 +6,12 @@
 
 mod collocation;
 mod coupling;
+mod iteration;
+mod lanes;
 mod panel;
 mod rule;
 mod series;
+mod sweep;
 
 use faer::MatMut;
 use faer::reborrow::ReborrowMut;
@@ -20,12 +23,13 @@ use super::channels::Channels;
 use super::guide::{Guide, Piece};
 use collocation::Collocation;
 pub(super) use coupling::Coupling;
+use lanes::Double;
 use panel::Scratch;
 pub(super) use rule::{MAX_NODES, Rule};
 use series::Series;
 
 /// Columns are shared among threads in multiples of this, the widest vector in use.
-const COLUMN_BLOCK: usize = 8;
+const COLUMN_BLOCK: usize = 16;
 /// Operations worth handing to another thread.
 pub(super) const TASK_COST: f64 = 4e6;
 
@@ -133,16 +137,22 @@ impl WithSimd for Task<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> f64 {
         let mut error = 0f64;
-        let mut scratch = Scratch::default();
-        for first in (0..self.states.ncols()).step_by(S::F64_LANES) {
-            let width = S::F64_LANES.min(self.states.ncols() - first);
+        let mut scratch = <[Scratch; 2]>::default();
+        let lanes = match self.kernel {
+            Kernel::Series(_) => S::F64_LANES,
+            Kernel::Collocation(_) => S::F32_LANES,
+        };
+        for first in (0..self.states.ncols()).step_by(lanes) {
+            let width = lanes.min(self.states.ncols() - first);
             let states = self.states.rb_mut().subcols_mut(first, width);
             let samples = self
                 .samples
                 .as_mut()
                 .map(|all| all.rb_mut().subcols_mut(first, width));
             error = error.max(match self.kernel {
-                Kernel::Series(series) => series.propagate(simd, &mut scratch, states, samples),
+                Kernel::Series(series) => {
+                    series.propagate(Double(simd), &mut scratch[0], states, samples)
+                }
                 Kernel::Collocation(rule) => rule.propagate(simd, &mut scratch, states, samples),
             });
         }

@@ -6,8 +6,8 @@
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use num_complex::Complex64;
-use pulp::Simd;
 
+use super::lanes::Lanes;
 use super::panel::{
     Layout, Scratch, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
 };
@@ -63,7 +63,7 @@ impl<'a> Series<'a> {
     }
 
     #[inline(always)]
-    pub fn propagate<S: Simd>(
+    pub fn propagate<S: Lanes<Real = f64>>(
         &self,
         simd: S,
         scratch: &mut Scratch,
@@ -111,7 +111,7 @@ impl<'a> Series<'a> {
             }
 
             let divisor = 1.0 / (k + 1) as f64;
-            let mut size = simd.splat_f64s(0.0);
+            let mut size = simd.splat(0.0);
             for (n, level) in self.channels.levels.iter().enumerate() {
                 let (a, b) = (self.step * level.alpha, self.step * level.beta);
                 let slope = add_turned(
@@ -133,7 +133,7 @@ impl<'a> Series<'a> {
                 accumulate(simd, *power, &terms[next..], panel);
             }
 
-            sizes.push(simd.reduce_max_f64s(simd.mul_f64s(size, weights)));
+            sizes.push(simd.largest(simd.mul(size, weights)));
             error = 0.0;
             for (size, influence) in sizes.iter().rev().zip(&self.influence) {
                 error += size * influence * divisor;
