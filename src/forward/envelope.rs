@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 
 use super::guide::Part;
 use super::sum::add_series;
-use crate::Profile;
 use crate::waveguide::legendre;
+use crate::{Profile, Term};
 
 /// What a peak may exceed its samples by, at three samples to a half wave.
 const SAMPLING_MARGIN: f64 = 1.15;
@@ -39,6 +39,12 @@ impl Transverse {
                 .collect(),
             grid,
         }
+    }
+
+    /// The operations that a term adds to the making of each of its pieces.
+    pub fn cost(&self, term: &Term) -> f64 {
+        let length = term.legendre().len();
+        (4 * length * (self.grid.len() + 6 * length)) as f64
     }
 
     /// The largest |Σ weight·profile| over y.

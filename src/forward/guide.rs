@@ -53,17 +53,21 @@ impl Guide {
         let spans: Vec<_> = (terms.iter().map(Term::support))
             .map(|[left, right]| position(left)..position(right))
             .collect();
-        if spans.iter().map(ExactSizeIterator::len).sum::<usize>() > limits::TERM_PIECES {
-            return Err(Error::input(format!(
-                "the supports cut each other into more pieces than the limit of {}",
-                limits::TERM_PIECES
-            )));
-        }
+        let profiles = sorted_set(terms.iter().map(Term::profile));
+        let transverse = Transverse::new(profiles.clone());
+        let costs = terms.iter().zip(&spans);
+        admit(
+            spans.iter().map(ExactSizeIterator::len).sum(),
+            costs
+                .map(|(term, span)| transverse.cost(term) * span.len() as f64)
+                .sum(),
+            profiles.len(),
+            levels,
+        )?;
         let mut covering = vec![Vec::new(); cuts.len().saturating_sub(1)];
         for (term, span) in terms.iter().zip(spans) {
             covering[span].iter_mut().for_each(|list| list.push(term));
         }
-        let transverse = Transverse::new(sorted_set(terms.iter().map(Term::profile)));
         let pieces: Vec<_> = (covering.iter().enumerate())
             .map(|(index, terms)| Piece::new(&cuts, index, terms, &transverse))
             .collect();
@@ -74,13 +78,6 @@ impl Guide {
                 .flat_map(|p| &p.parts)
                 .map(|part| part.profile),
         );
-        if 4.0 * (profiles.len() * (levels + 1).pow(2)) as f64 > limits::MEMORY {
-            return Err(Error::input(format!(
-                "the overlaps of {} profiles at level {levels} are past the limit of {} GB",
-                profiles.len(),
-                limits::MEMORY / 1e9
-            )));
-        }
         let (model, hull, couplings) = (problem.model(), problem.hull(), OnceLock::new());
         Ok(Self {
             model,
@@ -168,6 +165,30 @@ impl Piece {
     pub fn by_pauli(&self) -> impl Iterator<Item = &[Part]> {
         self.parts.chunk_by(|a, b| a.pauli == b.pauli)
     }
+}
+
+/// Refuses a guide past the limits, before any of it is built.
+fn admit(term_pieces: usize, preparation: f64, profiles: usize, levels: usize) -> Result<()> {
+    let cause = if term_pieces > limits::TERM_PIECES {
+        format!(
+            "the supports cut each other into more pieces than the limit of {}",
+            limits::TERM_PIECES
+        )
+    } else if 4.0 * (profiles * (levels + 1).pow(2)) as f64 > limits::MEMORY {
+        format!(
+            "the overlaps of {profiles} profiles at level {levels} are past the limit of {} GB",
+            limits::MEMORY / 1e9
+        )
+    } else if preparation > limits::PREPARATION {
+        format!(
+            "cutting the terms at each other's ends would take about {preparation:.0e} operations, \
+             past the limit of {:.0e}; let overlapping terms share their supports",
+            limits::PREPARATION
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::input(cause))
 }
 
 fn sorted_set<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {

@@ -23,7 +23,6 @@ const WIDTH: f64 = 1.6;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stroke {
     Solid,
-    Dashed,
     /// A line with a marker at each point.
     Joined,
 }
@@ -37,10 +36,7 @@ struct Series {
 impl Series {
     fn draw(&self, scene: &mut Scene, area: Rect, points: &[Point], colour: Colour) {
         for run in runs_within(area, points) {
-            match self.stroke {
-                Stroke::Dashed => scene.dashes(&run, WIDTH, colour),
-                _ => scene.line(run, WIDTH, colour),
-            }
+            scene.line(run, WIDTH, colour);
         }
         if self.stroke == Stroke::Joined || points.len() == 1 {
             for &point in points.iter().filter(|&&point| area.contains(point)) {

@@ -63,19 +63,6 @@ impl HeatMap {
         }
     }
 
-    /// A function's values at the centres of the cells.
-    pub fn sample(
-        title: impl Into<String>,
-        x: [f64; 2],
-        y: [f64; 2],
-        [columns, rows]: [usize; 2],
-        function: impl Fn(f64, f64) -> f64,
-    ) -> Self {
-        let points = centres(y, rows).flat_map(|y| centres(x, columns).map(move |x| (x, y)));
-        let values = points.map(|(x, y)| function(x, y)).collect();
-        Self::new(title, x, y, columns, values)
-    }
-
     /// Sets the labels and ticks, which are otherwise x and y. The ranges stay the grid's.
     #[must_use]
     pub fn axes(self, x: Axis, y: Axis) -> Self {

@@ -159,7 +159,13 @@ mod tests {
 
     #[test]
     fn a_heat_map_has_y_rising_upwards_and_zero_in_the_middle_of_a_diverging_palette() {
-        let map = HeatMap::sample("", [-1.0, 1.0], [0.0, 2.0], [3, 2], |x, y| x * y.floor());
+        let map = HeatMap::new(
+            "",
+            [-1.0, 1.0],
+            [0.0, 2.0],
+            3,
+            vec![0.0, 0.0, 0.0, -1.0, 0.0, 1.0],
+        );
         let scene = Figure::single(map.palette(Palette::Diverging)).scene();
         let pixels = &scene.rasters[0].pixels;
         let ([blue_r, _, blue_b], [red_r, _, red_b]) = (pixels[0], pixels[2]);

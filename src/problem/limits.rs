@@ -30,6 +30,8 @@ pub const FILE_VALUES: usize = 300_000;
 pub const ENTRIES: f64 = 2e8;
 /// Pairs of a term and a piece of its support between consecutive ends of supports.
 pub const TERM_PIECES: usize = 1_000_000;
+/// The f64 solver's operations in cutting terms into pieces and sizing them up: some seconds.
+pub const PREPARATION: f64 = 3e10;
 /// The f64 solver's estimated floating-point operations: about a day on one core.
 pub const OPERATIONS: f64 = 3e15;
 /// Bytes that the f64 solver's overlap matrices, or the record of a field, may take.

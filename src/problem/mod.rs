@@ -11,6 +11,8 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use num_integer::Integer;
+
 pub use exact::Exact;
 pub use term::{Pauli, Profile, Term};
 
@@ -217,8 +219,11 @@ impl FromStr for Problem {
 /// `count` evenly spaced values, both ends included.
 pub(crate) fn grid(from: &Exact, to: &Exact, count: usize) -> Vec<Exact> {
     let step = &(to - from) / &Exact::from((count as i64 - 1).max(1));
-    (0..count as i64)
-        .map(|i| from + &(&step * &i.into()))
+    // Over one denominator, each value takes a single reduction of short numbers.
+    let denominator = from.0.denom().lcm(step.0.denom());
+    let [first, stride] = [from, &step].map(|x| x.0.numer() * (&denominator / x.0.denom()));
+    (0..count)
+        .map(|i| Exact::ratio(&first + &stride * i, denominator.clone()))
         .collect()
 }
 

@@ -266,10 +266,17 @@ pub(crate) fn solve<B: Backend>(
 
 /// The highest level that is open at any of the problem's energies.
 pub(crate) fn top_open(problem: &Problem) -> usize {
-    let fastest = problem.energies().iter().map(|e| e.abs()).max();
-    fastest.map_or(0, |energy| {
-        Spectrum::new(problem.model(), &energy).top_open()
-    })
+    let sizes: Vec<_> = problem
+        .energies()
+        .iter()
+        .map(|e| e.to_f64().abs())
+        .collect();
+    let largest = sizes.iter().copied().fold(0.0, f64::max);
+    (problem.energies().iter().zip(sizes))
+        .filter(|&(_, size)| size == largest)
+        .map(|(energy, _)| Spectrum::new(problem.model(), energy).top_open())
+        .max()
+        .unwrap_or(0)
 }
 
 /// Checks that a job makes sense and is within the limits, then solves it.

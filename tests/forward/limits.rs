@@ -10,6 +10,12 @@ fn each_limit_is_enforced() {
     let nested: String = (1..=1100)
         .map(|i| term(0, &format!("-{i}, {i}"), "1", "constant"))
         .collect();
+    let staggered: String = (0..1000)
+        .map(|i| {
+            let support = format!("{i}, {}.5", i + 200);
+            term(0, &support, &"1,".repeat(30), &format!("hermite = {i}"))
+        })
+        .collect();
     let scratch = Scratch::new();
     for (text, cause) in [
         (header(2001, "1"), "`levels`"),
@@ -39,6 +45,8 @@ fn each_limit_is_enforced() {
         (with(&term(0, "0, 1", "1e18", "hermite = 0")), "operations"),
         (with(&plain.repeat(10_001)), "terms"),
         (with(&nested), "pieces"),
+        (with(&staggered), "cutting the terms"),
+        (header(2000, "1") + &staggered, "overlaps"),
         (with(&"#".repeat(9 << 20)), "MB"),
     ] {
         let run = edgewave(&["solve", &scratch.file("large.toml", text)]);

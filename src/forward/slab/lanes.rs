@@ -20,9 +20,18 @@ pub trait Lanes: Copy {
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn div(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    fn neg(self, a: Self::Vector) -> Self::Vector;
-    fn abs(self, a: Self::Vector) -> Self::Vector;
     fn largest(self, a: Self::Vector) -> f64;
+
+    // pulp's own `neg` and `abs` are not always inlined, and then lose the vector instructions.
+    #[inline(always)]
+    fn neg(self, a: Self::Vector) -> Self::Vector {
+        self.sub(self.splat(0.0), a)
+    }
+
+    #[inline(always)]
+    fn abs(self, a: Self::Vector) -> Self::Vector {
+        self.max(a, self.neg(a))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -69,8 +78,6 @@ impl<S: Simd> Lanes for Double<S> {
         mul(a, b) = mul_f64s;
         div(a, b) = div_f64s;
         max(a, b) = max_f64s;
-        neg(a) = neg_f64s;
-        abs(a) = abs_f64s;
     }
 }
 
@@ -103,8 +110,6 @@ impl<S: Simd> Lanes for Single<S> {
         mul(a, b) = mul_f32s;
         div(a, b) = div_f32s;
         max(a, b) = max_f32s;
-        neg(a) = neg_f32s;
-        abs(a) = abs_f32s;
     }
 }
 
