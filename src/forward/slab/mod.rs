@@ -159,3 +159,59 @@ impl WithSimd for Task<'_, '_> {
         error
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+
+    use super::*;
+    use crate::forward::channels::Band;
+    use crate::waveguide::Spectrum;
+    use crate::{Problem, Result};
+
+    #[test]
+    fn every_instruction_set_and_precision_agrees_with_the_series() -> Result<()> {
+        for name in ["mixed", "klein-gordon"] {
+            let problem = Problem::load(format!("examples/problems/{name}.toml"))?;
+            let guide = Guide::new(&problem, 10)?;
+            let spectrum = Spectrum::new(problem.model(), &problem.energies()[0]);
+            let band = Band::spanning([spectrum.energy()].into_iter());
+            let channels = Channels::of(&spectrum, 10, band);
+            let slab = Slab {
+                guide: &guide,
+                piece: &guide.pieces[0],
+                start: -1.0,
+                span: 0.4 / guide.pieces[0].length,
+                method: Method::Series,
+                nodes: 14,
+                tolerance: 1e-16,
+                cost: 0.0,
+            };
+            // States far outside the range of `f32`, and side by side.
+            let size = |column: usize| 1e-200_f64.powi(column as i32 % 3 - 1);
+            let start = Mat::from_fn(channels.size(), channels.size(), |i, j| {
+                Complex64::from(if i == j { size(j) } else { 0.0 })
+            });
+            let mut expected = start.clone();
+            slab.propagate(&channels, expected.as_mut(), None);
+
+            let kernel = Kernel::Collocation(Collocation::new(&slab, &channels));
+            let mut sets = vec![Arch::Scalar, Arch::new()];
+            #[cfg(target_arch = "x86_64")]
+            sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
+            for set in sets {
+                let mut states = start.clone();
+                set.dispatch(Task {
+                    kernel: &kernel,
+                    states: states.as_mut(),
+                    samples: None,
+                });
+                for (j, column) in (states - &expected).col_iter().enumerate() {
+                    let close = column.iter().all(|z| (z / size(j)).norm() < 4e-15);
+                    assert!(close, "{name}, {set:?}, column {j}");
+                }
+            }
+        }
+        Ok(())
+    }
+}
