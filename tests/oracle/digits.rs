@@ -148,7 +148,7 @@ fn automatic_levels_find_that_a_pure_gauge_scatters_nothing() {
 }
 
 #[test]
-#[ignore = "it climbs to a hundred levels first"]
+#[ignore = "it climbs several rungs first"]
 fn automatic_levels_give_up_long_before_the_limit_on_work() {
     let problem = dirac(0, "1.8", &term(0, "-0.5, 0.5", "1", "{ hermite = 3 }"));
     let run = solve(&problem, "--digits 100 --levels auto");

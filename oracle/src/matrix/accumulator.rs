@@ -92,12 +92,14 @@ impl Accumulator {
         let mut sum = if turns == 1 {
             part(0)
         } else {
-            let mut parts: Vec<Self> = (0..turns).into_par_iter().map(part).collect();
+            let carried = |turn| {
+                let mut sum = part(turn);
+                sum.carry();
+                sum
+            };
+            let mut parts: Vec<Self> = (0..turns).into_par_iter().map(carried).collect();
             let mut sum = parts.swap_remove(0);
-            for mut other in parts {
-                other.carry();
-                sum.add(&other.sum);
-            }
+            parts.iter().for_each(|other| sum.add(&other.sum));
             sum
         };
         sum.dropped = pairs()

@@ -10,7 +10,7 @@ use crate::ball::{Ball, Bound};
 use crate::guide::{Leads, Overlaps, Potential};
 use crate::matrix::{Fixed, Operator};
 use crate::testing::{Dense, REFERENCE_BITS, Random, cases, legendre_series, reference};
-use crate::{Model, Problem};
+use crate::{Model, Problem, Profile, Term};
 
 /// Y(−1) and Y(1) for Y′ = Σ `powers`ⱼtʲ·Y and Y(0) = I.
 fn taylor(powers: &[Dense]) -> [Dense; 2] {
@@ -239,6 +239,37 @@ fn a_generator_keeps_its_three_bounds_in_both_forms() {
             assert!(exact.hermitian_part().norm() <= generator.growth.to_f64() + 1e-150);
         }
     }
+}
+
+/// With nothing else to round, no other error can hide this one.
+#[test]
+fn a_power_below_the_floor_counts_as_error() {
+    let (energy, support) = (Rational::new(), [(-1).into(), 1.into()]);
+    let potential = Potential::new(&[Term {
+        pauli: 0,
+        support: support.clone(),
+        legendre: vec![0.into(), (1, 1 << 24).into()],
+        profile: Profile::Constant,
+    }]);
+    let leads = Leads {
+        model: Model::Dirac,
+        levels: 0,
+        energy: &energy,
+    };
+    let attempt = Attempt {
+        basis: &Basis::new(leads, &potential.pieces()),
+        potential: &potential,
+        overlaps: &[Overlaps::new(Profile::Constant, 0, 64)],
+        effort: Effort {
+            bits: 23,
+            scalar_bits: 64,
+            series_terms: 0,
+        },
+        progress: &|_| (),
+    };
+    let slab = Slab::new(&attempt, support.each_ref(), &[&potential.components[0]]);
+    let generator = slab.generator();
+    assert_eq!((generator.powers.len(), generator.error.log2()), (1, -24));
 }
 
 /// Σ of two stretches, from the 2n linear equations of each.
