@@ -59,7 +59,7 @@ fn a_path_with_spaces_and_quotes_reaches_the_command_whole() {
     let folder = scratch.path(r#"it's a "folder" $HOME `x` \ ; é"#);
     std::fs::create_dir(&folder).unwrap();
     for placeholder in ["{}", "'{}'", "\"{}\"", "\"'\"/../../{}"] {
-        let command = format!("p={placeholder}; test -f \"${{p#*../..}}\" && {RIGHT}");
+        let command = format!("set -- {placeholder}; test -f \"${{1#*../..}}\" && {RIGHT}");
         let args = ["check", "--run", &command, "--case", "barrier"];
         let output = Command::new(BINARY)
             .args(args)
