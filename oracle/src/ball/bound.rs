@@ -139,7 +139,7 @@ impl Bound {
     /// The bound as an `f64`, rounded up where it is out of range.
     pub(crate) fn to_f64(self) -> f64 {
         match self.exponent {
-            i64::MIN => 0.0,
+            _ if self.is_zero() => 0.0,
             ..-1022 => f64::MIN_POSITIVE,
             1024.. => f64::INFINITY,
             exponent => self.fraction * power_of_two(exponent),
