@@ -82,6 +82,12 @@ fn an_unfinished_fit_is_written_with_status_1() {
 }
 
 #[test]
+fn the_example_start_is_the_example_without_its_answer() {
+    let [start, truth] = ["mixed-start", "mixed"].map(example);
+    assert_eq!(start.to_string(), zeroed(&truth).to_string());
+}
+
+#[test]
 fn each_set_selects_its_entries() {
     // 3, 5, 1 and 9 modes are open at the four energies.
     for (set, count) in [

@@ -78,6 +78,18 @@ fn understated_noise_is_a_poor_fit() {
 }
 
 #[test]
+fn noise_that_drowns_the_signal_leaves_the_start_and_says_so() {
+    let (start, observed) = (zeroed(&smooth()), noisy(&smooth(), |_, _| (0.0, 1.0), 0));
+    let fit = told(100.0).run(&start, &observed).unwrap();
+    assert!(distance(fit.problem(), &start) < 1e-3);
+    assert!(
+        fit.warnings()
+            .concat()
+            .contains("noise hides any difference")
+    );
+}
+
+#[test]
 fn weights_scale_the_noise() {
     let uneven = |row, _| {
         if row % 2 == 0 {

@@ -117,6 +117,17 @@ fn strong_potentials_that_trap_the_first_start() {
 }
 
 #[test]
+fn restarts_end_once_they_keep_returning_to_one_poor_fit() {
+    let truth = example("mixed");
+    let start = zeroed(&truth.with_terms(truth.terms()[2..3].to_vec()).unwrap());
+    let fit = Inversion::new()
+        .run(&start, &observe(&truth, Quantity::S))
+        .unwrap();
+    assert_eq!(fit.stop(), Stop::PoorFit);
+    assert!((3..12).contains(&fit.history().last().unwrap().restart));
+}
+
+#[test]
 fn a_corner_of_tr_is_not_silently_taken_for_the_whole() {
     let truth = example("klein-gordon")
         .with_levels(Levels::Fixed(9))

@@ -82,7 +82,7 @@ impl<'a> Signal<'a> {
         }
         let unexplained =
             self.objective.misfit(values, &self.weights) - self.expected_misfit(values);
-        let share = (unexplained / self.power).min(1.0).max(FLOOR * FLOOR);
+        let share = (unexplained / self.power.max(f64::MIN_POSITIVE)).clamp(FLOOR * FLOOR, 1.0);
         self.precisions_above(values, share)
     }
 

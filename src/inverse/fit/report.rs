@@ -196,6 +196,11 @@ impl Fit {
                     .into(),
             );
         }
+        if seen.drowned {
+            warnings.push(
+                "the stated noise hides any difference between the data and the start".into(),
+            );
+        }
         if self.may_be_saddle() {
             warnings.push(
                 "unless noise accounts for the residual, this may be a saddle, at which the other \

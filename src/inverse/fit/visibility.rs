@@ -29,6 +29,8 @@ pub struct Visibility {
     /// The L² norm of the fitted terms, and its standard error within the visible directions.
     pub norm: f64,
     pub standard_error: f64,
+    /// Whether the penalty outweighs the data in every direction.
+    pub drowned: bool,
 }
 
 impl Visibility {
@@ -52,10 +54,10 @@ impl Visibility {
         let rank = singular_values.partition_point(|&s| s > linear.resolution);
         let seen = &singular_values[..rank];
         let norm = Col::from_fn(norms.len(), |i| coefficients[i] * norms[i]).norm_l2();
-        let variance: f64 = seen
-            .iter()
-            .map(|s| 1.0 / (s * s + linear.regularisation))
-            .sum();
+        // Data that show nothing drive α to infinity, which is no evidence that the start is right.
+        let strongest = seen.first().map_or(f64::INFINITY, |s| s * s);
+        let prior = linear.regularisation.min(strongest);
+        let variance: f64 = seen.iter().map(|s| 1.0 / (s * s + prior)).sum();
         let change = |scaled: &[f64]| {
             let plain: Vec<_> = scaled
                 .iter()
@@ -88,6 +90,7 @@ impl Visibility {
                 .collect(),
             norm,
             standard_error: deviation * variance.sqrt(),
+            drowned: linear.regularisation > strongest,
         })
     }
 }
