@@ -247,7 +247,7 @@ fn full_1() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes half a minute"]
 fn full_2() {
     insta::assert_snapshot!(partial_data(&["2"], 42));
 }
