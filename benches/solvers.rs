@@ -38,10 +38,12 @@ fn gemm(criterion: &mut Criterion) {
 }
 
 fn inner_loops(criterion: &mut Criterion) {
-    for levels in [15, 160] {
-        let mut group = criterion.benchmark_group(format!("kernel/{levels}"));
-        kernels::for_each(&example("precise"), levels, |name, kernel| {
-            group.throughput(Throughput::Elements(kernels::count_operations(kernel)));
+    for (problem, levels) in [("paper", 15), ("wide", 160), ("long", 20), ("long", 160)] {
+        let mut group = criterion.benchmark_group(format!("kernel/{problem}/{levels}"));
+        kernels::for_each(&example(problem), levels, |name, kernel| {
+            if let operations @ 1.. = kernels::count_operations(kernel) {
+                group.throughput(Throughput::Elements(operations));
+            }
             group.bench_function(name, |bencher| bencher.iter(kernel));
         })
         .unwrap();

@@ -1,5 +1,6 @@
 """edgewave's whole process beside the solver time of the Python baselines."""
 
+import statistics
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,19 +48,18 @@ CONTESTS = {
 
 
 def report(names: list[str], folder: Path) -> None:
-    output = folder / "table.csv"
     tables.print_header(
         "Problem", "Peer", "Error", "MB", "edgewave", "Error", "MB", "Ratio", "Two threads"
     )
     for name in names:
         contest = CONTESTS[name]
-        reference = contest.reference(output)
-        cells, costs = [], []
-        for command, own_clock in [(contest.baseline(), True), (contest.product(1), False)]:
-            cost = measure(command, output, own_clock=own_clock)
-            error = tables.error(output, reference)
+        reference = contest.reference(folder / "reference.csv")
+        commands = [contest.baseline(), contest.product(1), contest.product(2)]
+        peer, one, two = measure(commands, folder)
+        cells = []
+        for cost in (peer, one):
+            error = tables.error(cost.output, reference)
             cells += [tables.duration(cost.seconds), f"{error:.0e}", f"{cost.megabytes:.0f}"]
-            costs.append(cost.seconds)
-        peer, one = costs
-        two = measure(contest.product(2), output).seconds
-        tables.print_row(name, *cells, f"{peer / one:.0f}×", f"{one / two:.2f}×")
+        ratio = peer.seconds / one.seconds
+        gain = statistics.median(a / b for a, b in zip(one.times, two.times))
+        tables.print_row(name, *cells, f"{ratio:.0f}×", f"{gain:.2f}×")

@@ -16,7 +16,7 @@ Curves = dict[str, list[tuple[float, float]]]
 
 
 def report(plot: Path, max_digits: int, folder: Path) -> None:
-    output, problem = folder / "table.csv", example(PROBLEM)
+    output, problem = folder / "reference.csv", example(PROBLEM)
     digits = [count for count in DIGITS if count <= max_digits]
     run(solve(problem, "--digits", max([20, *digits]) + 5, threads=2), output)
     reference = tables.read(output)
@@ -28,9 +28,9 @@ def report(plot: Path, max_digits: int, folder: Path) -> None:
     curves: Curves = {method: [] for method in settings}
     tables.print_header("Method", "Options", "True error", "Time", "MB")
     for method, all_options in settings.items():
-        for options in all_options:
-            cost = measure(solve(problem, *options.split()), output)
-            error = tables.error(output, reference)
+        commands = [solve(problem, *options.split()) for options in all_options]
+        for options, cost in zip(all_options, measure(commands, folder)):
+            error = tables.error(cost.output, reference)
             curves[method].append((cost.seconds, float(-error.log10())))
             cells = [f"{error:.0e}", tables.duration(cost.seconds), f"{cost.megabytes:.0f}"]
             tables.print_row(method, f"`{options}`", *cells)

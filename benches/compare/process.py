@@ -7,7 +7,7 @@ import statistics
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 Command = list[str]
@@ -20,14 +20,35 @@ ENVIRONMENT = {
 } | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 # A command is repeated until it has taken this long, or run this often.
-BUDGET_SECONDS = 4.0
+BUDGET_SECONDS = 15.0
 MOST_RUNS = 21
+# How a peer reports its solver's time, which leaves out start-up and output.
+OWN_CLOCK = "solver seconds:"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Cost:
-    seconds: float
-    megabytes: float
+    """The runs of one command so far. Its last table is in `output`."""
+
+    command: Command
+    output: Path
+    times: list[float] = field(default_factory=list)
+    megabytes: float = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.times)
+
+    def is_known(self) -> bool:
+        return sum(self.times) >= BUDGET_SECONDS or len(self.times) >= MOST_RUNS
+
+    def sample(self) -> None:
+        """Runs the command once more. The first run also weighs it."""
+        weight = self.output.with_suffix(".kb")
+        wrapper = [] if self.times else [gnu_time(), "--format=%M", f"--output={weight}"]
+        seconds, messages = run(wrapper + self.command, self.output)
+        self.times.append(float(messages.partition(OWN_CLOCK)[2] or seconds))
+        self.megabytes = int(weight.read_text()) / 1024
 
 
 def example(name: str) -> Path:
@@ -50,19 +71,22 @@ def run(command: Command, output: Path) -> tuple[float, str]:
     return seconds, done.stderr.decode()
 
 
-def measure(command: Command, output: Path, *, own_clock: bool = False) -> Cost:
-    """The median time and the peak memory. With `own_clock`, the time that a peer reports."""
-    # A child of Python inherits its peak memory; a child of GNU time does not.
-    weigher = shutil.which("gtime") or shutil.which("time")
-    if weigher is None:
-        sys.exit("GNU time is needed to measure memory: apt-get install time")
-    weight = output.with_suffix(".kb")
-    wrapper = [weigher, "--format=%M", f"--output={weight}"]
-    times: list[float] = []
-    while sum(times) < BUDGET_SECONDS and len(times) < MOST_RUNS:
-        seconds, messages = run(command if times else wrapper + command, output)
-        times.append(float(messages.split("solver seconds:")[1]) if own_clock else seconds)
-    return Cost(statistics.median(times), int(weight.read_text()) / 1024)
+def gnu_time() -> str:
+    """A child of Python inherits its peak memory; a child of GNU time does not."""
+    return (
+        shutil.which("gtime")
+        or shutil.which("time")
+        or sys.exit("GNU time is needed to measure memory: apt-get install time")
+    )
+
+
+def measure(commands: list[Command], folder: Path) -> list[Cost]:
+    """The commands take turns, so that a busy spell of the machine slows them alike."""
+    costs = [Cost(command, folder / f"table-{i}.csv") for i, command in enumerate(commands)]
+    while unknown := [cost for cost in costs if not cost.is_known()]:
+        for cost in unknown:
+            cost.sample()
+    return costs
 
 
 def describe_machine() -> str:

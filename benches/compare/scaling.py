@@ -54,13 +54,14 @@ SERIES: list[tuple[str, str, list[int], Callable[[int], str]]] = [
 
 
 def report(folder: Path) -> None:
-    problem, output = folder / "problem.toml", folder / "table.csv"
     tables.print_header("Solver", "Growing", "Sizes", "Time over the first's", "First", "MB")
     for options, growing, sizes, text in SERIES:
-        costs = []
+        commands = []
         for size in sizes:
+            problem = folder / f"problem-{size}.toml"
             problem.write_text(text(size))
-            costs.append(measure(solve(problem, *options.format(size).split()), output))
+            commands.append(solve(problem, *options.format(size).split()))
+        costs = measure(commands, folder)
         tables.print_row(
             "oracle" if options else "f64",
             growing,

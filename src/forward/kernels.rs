@@ -9,7 +9,7 @@ use super::guide::Guide;
 use super::march::Wave;
 use super::plan::Plan;
 use super::route::{Route, Step};
-use super::slab::{Method, Slab};
+use super::slab::Method;
 use crate::waveguide::{Spectrum, hermite};
 use crate::{Direction, Problem, Quantity, Result, Term};
 
@@ -32,7 +32,7 @@ pub fn count_operations(work: impl FnOnce()) -> u64 {
     OPERATIONS.load(Ordering::Relaxed) - before
 }
 
-/// Hands `visit` each kernel, set up for the first slab of a problem at its first energy.
+/// Hands `visit` each kernel that a problem uses, set up for its first slab and first energy.
 pub fn for_each(
     problem: &Problem,
     levels: usize,
@@ -48,20 +48,21 @@ pub fn for_each(
     let band = Band::spanning([spectrum.energy()].into_iter());
     let route = Route::new(&guide, Plan::new(&guide, band, 1e-12, true));
     let Wave { spectrum, channels } = Wave::new(&guide, spectrum, band);
-    let Some(Step::Slab(planned)) = route.steps(Direction::Right).next() else {
+    let Some(Step::Slab(slab)) = route.steps(Direction::Right).next() else {
         return Ok(());
     };
     let lead = || Front::lead(Direction::Right, &channels, &spectrum, Quantity::S);
-    let cross = |method| {
+    let cross = || {
         let mut states = lead().states(&channels);
-        Slab { method, ..planned }.propagate(&channels, states.as_mut(), None);
+        slab.propagate(&channels, states.as_mut(), None);
         states
     };
-    visit("series", &|| drop(black_box(cross(Method::Series))));
-    visit("collocation", &|| {
-        drop(black_box(cross(Method::Collocation)))
-    });
-    let states = cross(planned.method);
+    let method = match slab.method {
+        Method::Series => "series",
+        Method::Collocation => "collocation",
+    };
+    visit(method, &|| drop(black_box(cross())));
+    let states = cross();
     visit("merge", &|| {
         drop(black_box(lead().absorb(&channels, states.as_ref())))
     });

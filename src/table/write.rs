@@ -4,13 +4,12 @@
 //! on a sweep, formatting takes as long as solving.
 
 use std::io::{self, Write};
-
-use rayon::prelude::*;
+use std::ops::Range;
 
 use crate::{Exact, Mode, Scattering};
 
 const HEADER: &str = "energy,out_level,out_dir,in_level,in_dir,re,im";
-/// Entries formatted by one task, and tasks whose text is held at once.
+/// Entries formatted by one task, and tasks in a round.
 const TASK_ENTRIES: usize = 4096;
 const TASKS: usize = 16;
 
@@ -37,37 +36,41 @@ pub fn scattering(out: &mut dyn Write, matrices: &[Scattering]) -> io::Result<()
             .step_by(rows)
             .map(move |first| (matrix, first..size.min(first + rows)))
     });
-    let mut texts = vec![Vec::new(); TASKS];
+    // One round is written while the next is formatted.
+    let (mut ready, mut next) = (Vec::<Vec<u8>>::new(), Vec::new());
     loop {
         let round: Vec<_> = tasks.by_ref().take(TASKS).collect();
-        let count = round.len();
-        if count == 0 {
+        next.resize(round.len(), Vec::new());
+        rayon::in_place_scope(|scope| {
+            for ((matrix, rows), text) in round.into_iter().zip(&mut next) {
+                scope.spawn(move |_| format_rows(matrix, rows, text));
+            }
+            ready.iter().try_for_each(|text| out.write_all(text))
+        })?;
+        if next.is_empty() {
             return Ok(());
         }
-        round
-            .into_par_iter()
-            .zip(&mut texts)
-            .for_each(|((matrix, rows), text)| {
-                text.clear();
-                let (energy, labels) = (energy_text(matrix.energy(), 20), labels(matrix.modes()));
-                let mut number = zmij::Buffer::new();
-                for i in rows {
-                    let start = format!("{energy}{}", labels[i]);
-                    for (label, value) in labels.iter().zip(&matrix.matrix().row(i)) {
-                        text.extend_from_slice(start.as_bytes());
-                        text.extend_from_slice(label.as_bytes());
-                        for part in [value.re, value.im] {
-                            text.push(b',');
-                            // Adding zero turns −0 into 0.
-                            text.extend_from_slice(number.format(part + 0.0).as_bytes());
-                        }
-                        text.push(b'\n');
-                    }
-                }
-            });
-        texts[..count]
-            .iter()
-            .try_for_each(|text| out.write_all(text))?;
+        std::mem::swap(&mut ready, &mut next);
+    }
+}
+
+/// Replaces `text` by the entries of some rows of a matrix.
+fn format_rows(matrix: &Scattering, rows: Range<usize>, text: &mut Vec<u8>) {
+    text.clear();
+    let (energy, labels) = (energy_text(matrix.energy(), 20), labels(matrix.modes()));
+    let mut number = zmij::Buffer::new();
+    for i in rows {
+        let start = format!("{energy}{}", labels[i]);
+        for (label, value) in labels.iter().zip(&matrix.matrix().row(i)) {
+            text.extend_from_slice(start.as_bytes());
+            text.extend_from_slice(label.as_bytes());
+            for part in [value.re, value.im] {
+                text.push(b',');
+                // Adding zero turns −0 into 0.
+                text.extend_from_slice(number.format(part + 0.0).as_bytes());
+            }
+            text.push(b'\n');
+        }
     }
 }
 
