@@ -33,12 +33,16 @@ impl Collocation {
             let levels = channels.levels.iter();
             levels.map(|level| level.rotation(distance)).collect()
         };
+        let lengths = slab.piece.parts.iter().map(|part| part.series.len());
+        let length = lengths.max().unwrap_or(0);
         let node = |&fraction: &f64| {
             let t = slab.start + slab.span * fraction;
+            let basis: Vec<_> = legendre::polynomials(t).take(length).collect();
             let potential = slab.piece.by_pauli().map(|parts| {
                 let mut sum = Coupling::default();
                 for part in parts {
-                    let value = step * legendre::evaluate(&part.series, t);
+                    let terms = part.series.iter().zip(&basis).map(|(c, p)| c * p);
+                    let value = step * terms.sum::<f64>();
                     let coupling = slab.guide.coupling(part.profile);
                     Arch::new().dispatch(
                         #[inline(always)]
