@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
@@ -37,8 +38,28 @@ pub struct Fields<'a> {
 }
 
 impl Fields<'_> {
+    /// Makes `adjoint` triangular, if every mode arrives, and returns its shape. That halves the work
+    /// of forming the g, and keeps Re Σⱼ gⱼ†Vψⱼ because ψᵢ†Vψⱼ is Hermitian.
+    fn fold(&mut self) -> BlockStructure {
+        let modes = self.adjoint.nrows();
+        if self.arriving.len() < modes {
+            return BlockStructure::Rectangular;
+        }
+        for (i, j) in (0..modes).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let above = std::mem::take(&mut self.adjoint[(j, i)]);
+            self.adjoint[(i, j)] += above.conj();
+        }
+        BlockStructure::TriangularLower
+    }
+
     /// Visits each slab with the values of g and ψ at its nodes, side by side, on the first `rows`.
-    fn for_each_slab(&self, rows: usize, mut visit: impl FnMut(&Samples<'_>, &mut Node<'_, '_>)) {
+    /// `shape` is that of `adjoint`.
+    fn for_each_slab(
+        &self,
+        rows: usize,
+        shape: BlockStructure,
+        mut visit: impl FnMut(&Samples<'_>, &mut Node<'_, '_>),
+    ) {
         let (modes, adjoints, waves) = (
             self.adjoint.nrows(),
             self.adjoint.ncols(),
@@ -63,6 +84,7 @@ impl Fields<'_> {
                 let mut node = Node {
                     samples,
                     mixing: mixing.as_ref(),
+                    shape,
                     mixed: &mut mixed,
                     waves,
                 };
@@ -74,6 +96,7 @@ impl Fields<'_> {
 struct Node<'a, 'b> {
     samples: &'a Samples<'b>,
     mixing: Option<&'a Mat<Complex64>>,
+    shape: BlockStructure,
     mixed: &'a mut Mat<Complex64>,
     waves: usize,
 }
@@ -86,7 +109,18 @@ impl Node<'_, '_> {
         let Some(mixing) = self.mixing else {
             return [rest, waves];
         };
-        matmul(&mut *self.mixed, Accum::Replace, all, mixing, ONE, Par::Seq);
+        let full = BlockStructure::Rectangular;
+        triangular::matmul(
+            &mut *self.mixed,
+            full,
+            Accum::Replace,
+            all,
+            full,
+            mixing,
+            self.shape,
+            ONE,
+            Par::Seq,
+        );
         [Mat::as_ref(self.mixed), waves]
     }
 }
@@ -135,24 +169,29 @@ impl<'a> Overlaps<'a> {
 
     /// Re Σⱼ ∬ gⱼ† V_A ψⱼ for every A. The sum over j comes first, so that a further unknown costs
     /// almost nothing.
-    pub fn traces(&self, fields: &Fields<'_>) -> Vec<f64> {
+    pub fn traces(&self, mut fields: Fields<'_>) -> Vec<f64> {
         let mut sums = vec![0.0; self.unknowns.count()];
         let size = self.profiles.first().map_or(0, Mat::nrows);
-        let (mut density, mut real) = (Mat::<Complex64>::zeros(size, size), Mat::zeros(size, size));
-        fields.for_each_slab(self.rows, |samples, values| {
+        let mut density = Mat::zeros(size, size);
+        let mut parts = [(); 2].map(|()| Mat::zeros(size, 2 * fields.arriving.len()));
+        let shape = fields.fold();
+        fields.for_each_slab(self.rows, shape, |samples, values| {
             let families = &self.unknowns.pieces[samples.piece].families;
             for (node, &(t, weight)) in samples.nodes.iter().enumerate() {
                 let [g, psi] = values.at(node);
                 for alike in families.chunk_by(|a, b| a.pauli == b.pauli) {
-                    density.fill(Complex64::ZERO);
+                    density.fill(0.0);
                     for Block(left, right, entry) in self.blocks(alike[0].pauli) {
+                        // Re ψg† is a real product, at half the cost of the complex one.
+                        let [of_g, of_psi] = &mut parts;
+                        let g = split(g.get(left.clone(), ..), ONE, of_g);
+                        let psi = split(psi.get(right.clone(), ..), *entry, of_psi);
                         let sum = density.get_mut(..right.len(), ..left.len());
-                        let (g, psi) = (g.get(left.clone(), ..), psi.get(right.clone(), ..));
-                        matmul(sum, Accum::Add, psi, g.adjoint(), *entry, Par::Seq);
+                        matmul(sum, Accum::Add, psi, g.transpose(), 1.0, Par::Seq);
                     }
-                    faer::zip!(&mut real, &density).for_each(|faer::unzip!(x, z)| *x = z.re);
                     for family in alike {
-                        let across = weight * inner_product(&self.profiles[family.profile], &real);
+                        let across =
+                            weight * inner_product(&self.profiles[family.profile], &density);
                         for member in &family.members {
                             let along = legendre::polynomials(member.coordinate(t));
                             for (sum, p) in sums[member.unknowns.clone()].iter_mut().zip(along) {
@@ -177,7 +216,7 @@ impl<'a> Overlaps<'a> {
         let (adjoints, waves) = (fields.adjoint.ncols(), fields.arriving.len());
         let (mut acted, mut products) = (Mat::zeros(self.rows, waves), Mat::zeros(adjoints, waves));
         let mut sections = Mat::zeros(2 * pairs.len(), 0);
-        fields.for_each_slab(self.rows, |samples, values| {
+        fields.for_each_slab(self.rows, BlockStructure::Rectangular, |samples, values| {
             let count = samples.nodes.len();
             let at_nodes: Vec<_> = (0..count)
                 .map(|node| values.at(node).map(|m| m.to_owned()))
@@ -229,6 +268,22 @@ impl<'a> Overlaps<'a> {
             }
         });
     }
+}
+
+/// The real and the imaginary part of factor·matrix, side by side in the first rows of `room`.
+fn split<'a>(
+    matrix: MatRef<'_, Complex64>,
+    factor: Complex64,
+    room: &'a mut Mat<f64>,
+) -> MatRef<'a, f64> {
+    let (re, im) = room
+        .get_mut(..matrix.nrows(), ..)
+        .split_at_col_mut(matrix.ncols());
+    faer::zip!(re, im, matrix).for_each(|faer::unzip!(re, im, z)| {
+        let product = factor * *z;
+        (*re, *im) = (product.re, product.im);
+    });
+    room.get(..matrix.nrows(), ..)
 }
 
 /// Σ aᵢⱼbᵢⱼ, in independent partial sums that the compiler turns into vector instructions.

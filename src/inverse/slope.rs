@@ -62,7 +62,7 @@ impl Objective<'_> {
             let Some(sweep) = sweep else { continue };
             let parts = sweep.integrate(|node| {
                 let every: Vec<_> = (0..node.density.ncols()).collect();
-                self.overlaps.traces(&Fields {
+                self.overlaps.traces(Fields {
                     interior: node,
                     adjoint: node.density.to_owned(),
                     arriving: &every,
@@ -105,7 +105,7 @@ impl Objective<'_> {
             let units = Mat::from_fn(adjoint.nrows(), arriving.len(), unit);
             Share::Deferred(Densities::new(&interior, units.as_ref(), adjoint.as_ref()))
         } else {
-            Share::Integrated(self.overlaps.traces(&Fields {
+            Share::Integrated(self.overlaps.traces(Fields {
                 interior: &interior,
                 adjoint,
                 arriving,
