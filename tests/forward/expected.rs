@@ -1,4 +1,6 @@
-//! `edgewave solve` against an independent solver's tables.
+//! The tables of `edgewave solve`, against an independent solver's and against the library.
+
+use edgewave::{Problem, Quantity, Solver};
 
 use crate::build::largest;
 use crate::common::edgewave;
@@ -43,4 +45,19 @@ fn the_papers_size() {
 #[test]
 fn on_and_beside_thresholds() {
     assert_matches("threshold", "s");
+}
+
+#[test]
+fn a_long_table_holds_every_entry_to_the_bit() {
+    // Its 18 matrices are formatted in more than one round.
+    let path = "examples/problems/paper.toml";
+    let solution = (Solver::new().solve(&Problem::load(path).unwrap(), Quantity::S)).unwrap();
+    let mut expected = Vec::new();
+    for s in solution.matrices() {
+        for &m in s.modes() {
+            expected.extend(s.modes().iter().map(|&p| [s[(m, p)].re, s[(m, p)].im]));
+        }
+    }
+    let found = rows(&edgewave(&["solve", path]).ok());
+    assert!(found.iter().map(|row| [row[5], row[6]]).eq(expected));
 }
