@@ -6,13 +6,16 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
+use rayon::prelude::*;
 
-use super::unknowns::Unknowns;
+use super::unknowns::{Family, Unknowns};
 use crate::forward::{Quadrature, Samples};
 use crate::waveguide::{hermite, legendre};
 use crate::{Model, Pauli};
 
 const ONE: Complex64 = Complex64::ONE;
+/// Nodes × levels³ worth handing to another thread.
+const TASK_SIZE: usize = 1 << 20;
 
 /// The unknowns' functions in the level-N problem.
 pub struct Overlaps<'a> {
@@ -58,7 +61,7 @@ impl Fields<'_> {
         &self,
         rows: usize,
         shape: BlockStructure,
-        mut visit: impl FnMut(&Samples<'_>, &mut Node<'_, '_>),
+        mut visit: impl FnMut(&Samples<'_>, &Values<'_>),
     ) {
         let (modes, adjoints, waves) = (
             self.adjoint.nrows(),
@@ -78,40 +81,41 @@ impl Fields<'_> {
             let mixing = Mat::from_fn(modes, adjoints, |i, j| self.adjoint[(order[i], j)]);
             (units, Some(mixing))
         };
-        let mut mixed = Mat::zeros(rows, adjoints);
         self.interior
             .quadrature(amplitudes.as_ref(), &mut |samples| {
-                let mut node = Node {
+                let values = Values {
                     samples,
                     mixing: mixing.as_ref(),
                     shape,
-                    mixed: &mut mixed,
+                    rows,
                     waves,
                 };
-                visit(samples, &mut node);
+                visit(samples, &values);
             });
     }
 }
 
-struct Node<'a, 'b> {
-    samples: &'a Samples<'b>,
+/// The two sets of fields on one slab.
+struct Values<'a> {
+    samples: &'a Samples<'a>,
     mixing: Option<&'a Mat<Complex64>>,
     shape: BlockStructure,
-    mixed: &'a mut Mat<Complex64>,
+    rows: usize,
     waves: usize,
 }
 
-impl Node<'_, '_> {
-    /// g and ψ at a node.
-    fn at(&mut self, node: usize) -> [MatRef<'_, Complex64>; 2] {
-        let all = self.samples.field(node).subrows(0, self.mixed.nrows());
+impl Values<'_> {
+    /// g and ψ at a node. `mixed` is room for g.
+    fn at<'a>(&'a self, node: usize, mixed: &'a mut Mat<Complex64>) -> [MatRef<'a, Complex64>; 2] {
+        let all = self.samples.field(node).subrows(0, self.rows);
         let (waves, rest) = all.split_at_col(self.waves);
         let Some(mixing) = self.mixing else {
             return [rest, waves];
         };
+        mixed.resize_with(self.rows, mixing.ncols(), |_, _| Complex64::ZERO);
         let full = BlockStructure::Rectangular;
         triangular::matmul(
-            &mut *self.mixed,
+            &mut *mixed,
             full,
             Accum::Replace,
             all,
@@ -121,7 +125,7 @@ impl Node<'_, '_> {
             ONE,
             Par::Seq,
         );
-        [Mat::as_ref(self.mixed), waves]
+        [Mat::as_ref(mixed), waves]
     }
 }
 
@@ -172,37 +176,57 @@ impl<'a> Overlaps<'a> {
     pub fn traces(&self, mut fields: Fields<'_>) -> Vec<f64> {
         let mut sums = vec![0.0; self.unknowns.count()];
         let size = self.profiles.first().map_or(0, Mat::nrows);
-        let mut density = Mat::zeros(size, size);
-        let mut parts = [(); 2].map(|()| Mat::zeros(size, 2 * fields.arriving.len()));
         let shape = fields.fold();
+        let waves = fields.arriving.len();
+        let room = || {
+            let parts = [(); 2].map(|()| Mat::zeros(size, 2 * waves));
+            (Mat::new(), Mat::zeros(size, size), parts)
+        };
         fields.for_each_slab(self.rows, shape, |samples, values| {
             let families = &self.unknowns.pieces[samples.piece].families;
-            for (node, &(t, weight)) in samples.nodes.iter().enumerate() {
-                let [g, psi] = values.at(node);
-                for alike in families.chunk_by(|a, b| a.pauli == b.pauli) {
-                    density.fill(0.0);
-                    for Block(left, right, entry) in self.blocks(alike[0].pauli) {
-                        // Re ψg† is a real product, at half the cost of the complex one.
-                        let [of_g, of_psi] = &mut parts;
-                        let g = split(g.get(left.clone(), ..), ONE, of_g);
-                        let psi = split(psi.get(right.clone(), ..), *entry, of_psi);
-                        let sum = density.get_mut(..right.len(), ..left.len());
-                        matmul(sum, Accum::Add, psi, g.transpose(), 1.0, Par::Seq);
-                    }
-                    for family in alike {
-                        let across =
-                            weight * inner_product(&self.profiles[family.profile], &density);
-                        for member in &family.members {
-                            let along = legendre::polynomials(member.coordinate(t));
-                            for (sum, p) in sums[member.unknowns.clone()].iter_mut().zip(along) {
-                                *sum += across * p;
-                            }
+            let nodes = (0..samples.nodes.len()).into_par_iter();
+            let sections: Vec<_> = nodes
+                .with_min_len(1 + TASK_SIZE / size.max(1).pow(3))
+                .map_init(room, |(mixed, density, parts), node| {
+                    self.across(families, values.at(node, mixed), density, parts)
+                })
+                .collect();
+            for (&(t, weight), section) in samples.nodes.iter().zip(sections) {
+                for (family, across) in families.iter().zip(section) {
+                    for member in &family.members {
+                        let along = legendre::polynomials(member.coordinate(t));
+                        for (sum, p) in sums[member.unknowns.clone()].iter_mut().zip(along) {
+                            *sum += weight * across * p;
                         }
                     }
                 }
             }
         });
         sums
+    }
+
+    /// Re Σⱼ ∫ gⱼ† fσ ψⱼ dy for each family's profile f and Pauli matrix σ. The rest is scratch.
+    fn across(
+        &self,
+        families: &[Family],
+        [g, psi]: [MatRef<'_, Complex64>; 2],
+        density: &mut Mat<f64>,
+        [of_g, of_psi]: &mut [Mat<f64>; 2],
+    ) -> Vec<f64> {
+        let mut integrals = Vec::with_capacity(families.len());
+        for alike in families.chunk_by(|a, b| a.pauli == b.pauli) {
+            density.fill(0.0);
+            for Block(left, right, entry) in self.blocks(alike[0].pauli) {
+                // Re ψg† is a real product, at half the cost of the complex one.
+                let g = split(g.get(left.clone(), ..), ONE, of_g);
+                let psi = split(psi.get(right.clone(), ..), *entry, of_psi);
+                let sum = density.get_mut(..right.len(), ..left.len());
+                matmul(sum, Accum::Add, psi, g.transpose(), 1.0, Par::Seq);
+            }
+            let profiles = alike.iter().map(|family| &self.profiles[family.profile]);
+            integrals.extend(profiles.map(|profile| inner_product(profile, density)));
+        }
+        integrals
     }
 
     /// Adds ∬ gᵢ† V_A ψⱼ to column A of `jacobian`: the real and the imaginary part in two rows for
@@ -215,11 +239,11 @@ impl<'a> Overlaps<'a> {
     ) {
         let (adjoints, waves) = (fields.adjoint.ncols(), fields.arriving.len());
         let (mut acted, mut products) = (Mat::zeros(self.rows, waves), Mat::zeros(adjoints, waves));
-        let mut sections = Mat::zeros(2 * pairs.len(), 0);
+        let (mut sections, mut mixed) = (Mat::zeros(2 * pairs.len(), 0), Mat::new());
         fields.for_each_slab(self.rows, BlockStructure::Rectangular, |samples, values| {
             let count = samples.nodes.len();
             let at_nodes: Vec<_> = (0..count)
-                .map(|node| values.at(node).map(|m| m.to_owned()))
+                .map(|node| values.at(node, &mut mixed).map(|m| m.to_owned()))
                 .collect();
             sections.resize_with(2 * pairs.len(), count, |_, _| 0.0);
             for family in &self.unknowns.pieces[samples.piece].families {

@@ -31,6 +31,8 @@ const REFINEMENTS: usize = 6;
 const LEAST_WAVENUMBER: f64 = 1e-5;
 /// Unknowns in one slab, whose matrix then takes 256 MB.
 const MAX_UNKNOWNS: usize = 4000;
+/// Slabs that are solved in parallel before they are merged.
+const SLABS_AT_ONCE: usize = 16;
 /// Floating-point operations in a job: about an hour on one core.
 const MAX_OPERATIONS: f64 = 1e14;
 
@@ -180,8 +182,10 @@ impl Dense {
             let basis = bases.entry(order).or_insert_with(|| Basis::new(order));
             let count = slab_count(&self.guide, piece, spectrum) as usize;
             let slabs = slab::Slabs::new(green, basis, piece, count);
-            for index in 0..count {
-                total = merge(&total, &slabs.tr(index, &self.overlaps), left_movers);
+            for first in (0..count).step_by(SLABS_AT_ONCE) {
+                let group = (first..count.min(first + SLABS_AT_ONCE)).into_par_iter();
+                let solved: Vec<_> = group.map(|i| slabs.tr(i, &self.overlaps)).collect();
+                total = (solved.iter()).fold(total, |total, tr| merge(&total, tr, left_movers));
             }
         }
         total
