@@ -47,9 +47,15 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let entries = table::read::load(&self.data)?;
-        let source = self.data.display().to_string();
-        let observations = Observations::from_entries(&entries, self.quantity, &source)?;
+        // Only the oracle needs the values exactly.
+        let (entries, observations) = if self.digits.is_some() {
+            let (entries, source) = (table::read::load(&self.data)?, self.data.display());
+            let observed =
+                Observations::from_entries(&entries, self.quantity, &source.to_string())?;
+            (entries, observed)
+        } else {
+            (Vec::new(), Observations::load(&self.data, self.quantity)?)
+        };
         let mut problem = Problem::load_at(&self.problem, observations.energies())?;
         if let Some(levels) = self.levels {
             problem = problem.with_levels(levels)?;

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::ObservationSet;
 use crate::problem::check_energy;
-use crate::table::read::{self, Entry, may_stand_for};
+use crate::table::read::{Entry, Rounded, may_stand_for};
 use crate::waveguide::Spectrum;
 use crate::{Error, Exact, Mode, Model, Quantity, Result, Scattering};
 
@@ -54,7 +54,18 @@ impl Observations {
     /// Unless `quantity` is given, the table holds TR if it names a closed mode, and S otherwise.
     pub fn load(path: impl AsRef<Path>, quantity: Option<Quantity>) -> Result<Self> {
         let path = path.as_ref();
-        Self::from_entries(&read::load(path)?, quantity, &path.display().to_string())
+        let Rounded { energies, rows } = Rounded::load(path)?;
+        let entries = rows.into_iter().map(|row| {
+            let datum = Datum {
+                out: row.out,
+                incoming: row.incoming,
+                value: row.value,
+                weight: row.weight.unwrap_or(1.0),
+                line: Some(row.line),
+            };
+            (&energies[row.energy], datum)
+        });
+        Self::collect(entries, quantity, &path.display().to_string())
     }
 
     /// Every entry of some matrices of S, or of TR, with weight 1.

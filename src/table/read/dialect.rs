@@ -189,12 +189,13 @@ pub fn is_blank(line: &str) -> bool {
 /// Markdown fence counts as one. A row that starts with a spreadsheet's `#N/A` does not.
 pub fn without_comment(line: &str) -> &str {
     let start = line.trim_start();
-    let first_cell = start.split(DELIMITERS.map(char::from)).next();
+    let first_cell = || start.split(DELIMITERS.map(char::from)).next();
     let is_marked = start.starts_with(['#', '%', '!']) || start.starts_with("```");
-    if is_marked && !first_cell.is_some_and(is_spreadsheet_error) {
+    if is_marked && !first_cell().is_some_and(is_spreadsheet_error) {
         return "";
     }
-    line.split_once(" # ").map_or(line, |(content, _)| content)
+    let comment = line.contains('#').then(|| line.find(" # ")).flatten();
+    &line[..comment.unwrap_or(line.len())]
 }
 
 /// A reader of rows; for the delimiter space, tabs must have been replaced by spaces.
@@ -212,9 +213,8 @@ pub fn cells(record: &csv::StringRecord, delimiter: u8) -> Vec<&str> {
     let trimmed = record
         .iter()
         .map(|cell| cell.trim().trim_matches(['"', '\'']));
-    let mut cells: Vec<_> = trimmed
-        .filter(|cell| delimiter != b' ' || !cell.is_empty())
-        .collect();
+    let mut cells = Vec::with_capacity(record.len());
+    cells.extend(trimmed.filter(|cell| delimiter != b' ' || !cell.is_empty()));
     while cells.pop_if(|cell| cell.is_empty()).is_some() {}
     cells
 }

@@ -4,10 +4,14 @@ pub(crate) mod dialect;
 mod energy;
 pub(crate) mod number;
 pub(crate) mod rows;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::path::Path;
+
+use num_complex::Complex64;
 
 pub use dialect::Layout;
 pub use energy::may_stand_for;
@@ -61,39 +65,112 @@ pub struct Entry {
 /// The rows of a table, in the order of the file: at least one, all finite as `f64`, and no two
 /// for one entry. A warning names any column that is not read.
 pub fn load(path: &Path) -> Result<Vec<Entry>> {
-    let source = path.display();
-    let (entries, ignored) = parse(&files::read_text(path, MAX_BYTES)?, &source)?;
-    for name in ignored {
-        eprintln!("warning: {source}: the column {} is ignored", quoted(&name));
-    }
-    Ok(entries)
+    load_by(path, parse)
 }
 
 /// As [`load`], with the names of the columns that were ignored.
 pub fn parse(text: &str, source: &dyn Display) -> Result<(Vec<Entry>, Vec<String>)> {
-    let (mut entries, mut energies) = (Vec::new(), Energies::default());
-    let mut seen = HashMap::new();
-    let ignored = rows::for_each(text, source, &LAYOUT, |row| {
-        let (energy, out, incoming) = label(row, &mut energies)?;
-        if let Some(first) = seen.insert((energy, out, incoming), row.line) {
-            return Err(repeated(&energies.values[energy], out, incoming, first));
-        }
+    let mut entries = Vec::new();
+    let (_, ignored) = for_each_entry(text, source, |row, (_, out, incoming), energy| {
         entries.push(Entry {
-            energy: energies.values[energy].clone(),
+            energy: energy.clone(),
             out,
             incoming,
             re: bounded(row, RE)?,
             im: bounded(row, IM)?,
             radius: radius(row)?,
-            weight: size(row, WEIGHT)?.map(|weight| weight.to_f64()),
+            weight: weight(row)?,
             line: row.line,
         });
         Ok(())
     })?;
-    if entries.is_empty() {
+    Ok((entries, ignored))
+}
+
+/// A table with its values rounded to `f64`, which is faster to read than exact ones.
+#[derive(Debug)]
+pub struct Rounded {
+    /// The distinct energies, in order of appearance.
+    pub energies: Vec<Exact>,
+    pub rows: Vec<RoundedEntry>,
+}
+
+/// One row of a [`Rounded`] table.
+#[derive(Debug)]
+pub struct RoundedEntry {
+    /// An index into the table's energies.
+    pub energy: usize,
+    pub out: Mode,
+    pub incoming: Mode,
+    pub value: Complex64,
+    pub weight: Option<f64>,
+    pub line: usize,
+}
+
+impl Rounded {
+    /// Takes the tables that [`load`] takes, with the same messages for the others.
+    pub fn load(path: &Path) -> Result<Self> {
+        load_by(path, Self::parse)
+    }
+
+    fn parse(text: &str, source: &dyn Display) -> Result<(Self, Vec<String>)> {
+        let mut rows = Vec::new();
+        let (energies, ignored) =
+            for_each_entry(text, source, |row, (energy, out, incoming), _| {
+                let value = Complex64::new(nearest(row, RE)?, nearest(row, IM)?);
+                radius(row)?;
+                rows.push(RoundedEntry {
+                    energy,
+                    out,
+                    incoming,
+                    value,
+                    weight: weight(row)?,
+                    line: row.line,
+                });
+                Ok(())
+            })?;
+        Ok((Self { energies, rows }, ignored))
+    }
+}
+
+fn load_by<T>(
+    path: &Path,
+    parse: impl FnOnce(&str, &dyn Display) -> Result<(T, Vec<String>)>,
+) -> Result<T> {
+    let source = path.display();
+    let (table, ignored) = parse(&files::read_text(path, MAX_BYTES)?, &source)?;
+    for name in ignored {
+        eprintln!("warning: {source}: the column {} is ignored", quoted(&name));
+    }
+    Ok(table)
+}
+
+/// Visits each row with its label and its energy, and refuses an empty table or a repeated label.
+/// Returns the distinct energies and the names of the columns that were ignored.
+fn for_each_entry(
+    text: &str,
+    source: &dyn Display,
+    mut visit: impl FnMut(&Row<'_>, Label, &Exact) -> Result<()>,
+) -> Result<(Vec<Exact>, Vec<String>)> {
+    let (mut energies, mut seen) = (Energies::default(), Vec::new());
+    let ignored = rows::for_each(text, source, &LAYOUT, |row| {
+        let label @ (energy, ..) = label(row, &mut energies)?;
+        seen.push((label, row.line));
+        visit(row, label, &energies.values[energy])
+    })?;
+    if seen.is_empty() {
         return Err(Error::input("the table has no rows").at(source));
     }
-    Ok((entries, ignored))
+    // Most tables are in order already, so sorting is far cheaper than hashing.
+    seen.sort_unstable();
+    let repeats = seen.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+    if let Some(&[((energy, out, incoming), first), (_, line)]) =
+        repeats.min_by_key(|pair| pair[1].1)
+    {
+        let error = repeated(&energies.values[energy], out, incoming, first);
+        return Err(error.at(format_args!("{source}:{line}")));
+    }
+    Ok((energies.values, ignored))
 }
 
 /// A table that is to be graded, and so may be empty, repeat itself or hold NaN.
@@ -156,7 +233,10 @@ struct Energies {
     last: Option<(String, usize)>,
 }
 
-fn label(row: &Row<'_>, energies: &mut Energies) -> Result<(usize, Mode, Mode)> {
+/// The index of an energy, the leaving mode and the arriving mode.
+type Label = (usize, Mode, Mode);
+
+fn label(row: &Row<'_>, energies: &mut Energies) -> Result<Label> {
     let energy = match &energies.last {
         Some((text, index)) if text == row.text(ENERGY) => *index,
         _ => {
@@ -193,6 +273,21 @@ fn bounded(row: &Row<'_>, column: usize) -> Result<Exact> {
         return Err(row.fault(column, format!("{} is too large", quoted(row.text(column)))));
     }
     Ok(value)
+}
+
+/// The `f64` nearest to [`bounded`].
+fn nearest(row: &Row<'_>, column: usize) -> Result<f64> {
+    match number::ordinary(row.text(column)) {
+        Some(value) => Ok(value),
+        None => Ok(bounded(row, column)?.to_f64()),
+    }
+}
+
+fn weight(row: &Row<'_>) -> Result<Option<f64>> {
+    match number::ordinary(row.text(WEIGHT)) {
+        Some(value) if value >= 0.0 => Ok(Some(value)),
+        _ => Ok(size(row, WEIGHT)?.map(|weight| weight.to_f64())),
+    }
 }
 
 /// An optional column of numbers that are not negative.

@@ -44,6 +44,13 @@ pub fn exact(cell: &str) -> Result<Exact> {
     })
 }
 
+/// The `f64` nearest to [`exact`], if the cell is short, plain and in the normal range. Those are
+/// the cells that the standard parser is sure to judge alike.
+pub fn ordinary(cell: &str) -> Option<f64> {
+    let value = cell.parse::<f64>().ok();
+    value.filter(|value| value.is_normal() && cell.len() <= 100)
+}
+
 /// The value of a cell that holds a whole number, such as `2` or `2.0e+00`.
 pub fn whole(cell: &str) -> Option<i64> {
     (cell.parse().ok()).or_else(|| exact(cell).ok()?.to_integer())

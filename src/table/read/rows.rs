@@ -154,7 +154,7 @@ fn body(
         if dialect::is_blank(content) {
             continue;
         }
-        if has_open_quote(content, dialect.delimiter) {
+        if content.contains('"') && has_open_quote(content, dialect.delimiter) {
             return fail("a quotation mark is not closed".into());
         }
         if lines.len() == MAX_ROWS {
