@@ -15,6 +15,8 @@ pub enum ErrorKind {
     Accuracy,
     /// A file could not be read or written.
     Io,
+    /// An [`Observer`](crate::Observer) stopped the work.
+    Cancelled,
 }
 
 /// A failure, with a message that names the place and the cause.
@@ -23,6 +25,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    setting: Option<&'static str>,
 }
 
 impl Error {
@@ -33,7 +36,11 @@ impl Error {
 
     fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = message.to_string();
-        Self { kind, message }
+        Self {
+            kind,
+            message,
+            setting: None,
+        }
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -50,7 +57,25 @@ impl Error {
 
     /// Prefixes the place: a file, `file:line`, or an energy.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {}", self.message))
+        let message = format!("{place}: {}", self.message);
+        Self { message, ..self }
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "cancelled")
+    }
+
+    /// Names the setting that is at fault, or that would help. The command line shows the flag of
+    /// the argument with this id.
+    pub(crate) fn concerning(self, setting: &'static str) -> Self {
+        Self {
+            setting: Some(setting),
+            ..self
+        }
+    }
+
+    pub(crate) fn setting(&self) -> Option<&'static str> {
+        self.setting
     }
 }
 

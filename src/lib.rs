@@ -36,20 +36,19 @@ mod waveguide;
 
 mod solution;
 
+pub mod born;
 mod forward;
-mod linear;
 #[cfg(feature = "oracle")]
 mod proven;
-mod table;
+pub mod table;
 
 mod inverse;
-mod picture;
 mod plot;
-mod project;
+pub mod projection;
 
-mod conformance;
+pub mod conformance;
 mod experiments;
-mod verify;
+pub mod verify;
 
 #[doc(hidden)]
 pub mod cli;
@@ -61,7 +60,8 @@ pub use forward::{Field, Method, Section, Solver};
 pub use inverse::{
     Fit, Gradient, Inversion, Iteration, ObservationSet, Observations, Optimiser, Stop,
 };
-pub use problem::{Exact, Levels, Model, Pauli, Problem, Profile, Term};
+pub use problem::{Exact, FormulaTerm, Levels, Model, Pauli, Problem, Profile, Term};
+pub use progress::{Observer, Progress};
 #[cfg(feature = "oracle")]
 pub use proven::{Enclosure, Oracle, Proven};
 pub use solution::{Quantity, Scattering, Solution};

@@ -1,64 +1,96 @@
-//! A progress bar that appears only on a terminal, and only once the work has proved long.
+//! How long work reports where it is, and how it is stopped.
 
+use std::fmt;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use crate::{Error, Result};
 
-const TICKS: f64 = 1e15;
-const QUIET_PERIOD: Duration = Duration::from_millis(400);
+/// Watches long work, which may call it from any thread. Each method does nothing by default.
+///
+/// ```
+/// use edgewave::{ErrorKind, Observer, Problem, Progress, Quantity, Solver};
+///
+/// struct Impatient;
+/// impl Observer for Impatient {
+///     fn is_cancelled(&self) -> bool {
+///         true
+///     }
+/// }
+///
+/// let problem = Problem::load("examples/problems/mixed.toml")?;
+/// let solver = Solver::new().with_progress(Progress::new(Impatient));
+/// assert_eq!(solver.solve(&problem, Quantity::S).unwrap_err().kind(), ErrorKind::Cancelled);
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+pub trait Observer: Send + Sync {
+    /// A stage starts from zero.
+    fn begin(&self, _stage: &str) {}
 
-/// Where long work reports how far it is. The default shows nothing.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Progress(Option<Arc<Bar>>);
+    /// A further fraction of the stage is done.
+    fn advance(&self, _fraction: f64) {}
 
-#[derive(Debug)]
-struct Bar {
-    bar: ProgressBar,
-    shown: AtomicBool,
-}
+    /// A line that is worth keeping, such as the result of a step.
+    fn note(&self, _line: &str) {}
 
-impl Drop for Bar {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
+    /// Whether the work should stop, with an error of kind
+    /// [`Cancelled`](crate::ErrorKind::Cancelled). It is asked often, and stopping needs unwinding.
+    fn is_cancelled(&self) -> bool {
+        false
     }
 }
+
+/// A shared [`Observer`], or by default none.
+#[derive(Clone, Default)]
+pub struct Progress(Option<Arc<AssertUnwindSafe<Box<dyn Observer>>>>);
+
+/// What a cancelled computation unwinds with.
+struct Cancellation;
 
 impl Progress {
-    /// A bar on standard error, erased when the last clone is dropped.
-    pub fn on_terminal() -> Self {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}")
-            .expect("the template is valid");
-        let bar = ProgressBar::hidden().with_style(style);
-        bar.set_length(TICKS as u64);
-        let shown = AtomicBool::new(false);
-        Self(Some(Arc::new(Bar { bar, shown })))
+    /// Reports to `observer`.
+    pub fn new(observer: impl Observer + 'static) -> Self {
+        Self(Some(Arc::new(AssertUnwindSafe(Box::new(observer)))))
     }
 
-    /// Starts a stage from zero.
-    pub fn begin(&self, stage: impl Into<String>) {
-        if let Some(Bar { bar, .. }) = self.0.as_deref() {
-            bar.set_message(stage.into());
-            bar.set_position(0);
+    /// Runs `work`, which a cancellation leaves from its next report. Every public function that
+    /// reports progress goes through here.
+    pub(crate) fn guard<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.0.is_none() {
+            return work();
         }
-    }
-
-    /// Records that a further `fraction` of the stage is done.
-    pub fn advance(&self, fraction: f64) {
-        if let Some(Bar { bar, shown }) = self.0.as_deref() {
-            if !shown.load(Ordering::Relaxed) && bar.elapsed() > QUIET_PERIOD {
-                shown.store(true, Ordering::Relaxed);
-                bar.set_draw_target(ProgressDrawTarget::stderr());
+        panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+            match payload.is::<Cancellation>() {
+                true => Err(Error::cancelled()),
+                false => panic::resume_unwind(payload),
             }
-            bar.inc((fraction * TICKS) as u64);
+        })
+    }
+
+    fn report(&self, event: impl FnOnce(&dyn Observer)) {
+        if let Some(observer) = &self.0 {
+            if observer.is_cancelled() {
+                panic::resume_unwind(Box::new(Cancellation));
+            }
+            event(&*observer.0);
         }
     }
 
-    /// Prints a line to standard error without tearing the bar.
-    pub fn say(&self, line: impl std::fmt::Display) {
-        if let Some(Bar { bar, .. }) = self.0.as_deref() {
-            bar.suspend(|| eprintln!("{line}"));
-        }
+    pub(crate) fn begin(&self, stage: impl Into<String>) {
+        self.report(|observer| observer.begin(&stage.into()));
+    }
+
+    pub(crate) fn advance(&self, fraction: f64) {
+        self.report(|observer| observer.advance(fraction));
+    }
+
+    pub(crate) fn note(&self, line: impl fmt::Display) {
+        self.report(|observer| observer.note(&line.to_string()));
+    }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Progress").finish_non_exhaustive()
     }
 }

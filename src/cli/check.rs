@@ -9,7 +9,6 @@ use super::Outcome;
 use crate::conformance::suite::{Selection, Suite};
 use crate::conformance::{Data, Format, Question, Report, Task, Tolerance, Trial};
 use crate::error::quoted;
-use crate::progress::Progress;
 use crate::table::read::{self, MAX_BYTES};
 use crate::{Error, Levels, Problem, Quantity, Result, files};
 
@@ -100,12 +99,15 @@ impl Args {
                     time_limit: self.timeout,
                     jobs: self.jobs,
                 };
-                trial.run(&suite, &cases, &Progress::on_terminal())?
+                trial.run(&suite, &cases, &super::console::progress())?
             }
             (None, Some(case), Some(candidate)) => {
                 let question = self.question(&suite, case)?;
                 let table = question.read(&read_table(candidate)?, &candidate.display())?;
-                Report::single(&question, question.mark(&table, &Progress::on_terminal())?)
+                Report::single(
+                    &question,
+                    question.mark(&table, &super::console::progress())?,
+                )
             }
             _ => unreachable!("clap requires one or the other"),
         };

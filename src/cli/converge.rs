@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use crate::problem::limits;
-use crate::progress::Progress;
 use crate::solution::truncation::{self, power_of_ten};
 use crate::solution::{self, Backend, Shard};
 use crate::{Error, Levels, Problem, Quantity, Result, files};
@@ -65,7 +64,7 @@ impl Args {
     }
 
     fn study<B: Backend>(&self, backend: &B, problem: &Problem) -> Result<Vec<(usize, f64)>> {
-        let progress = Progress::on_terminal();
+        let progress = super::console::progress();
         let last = match self.up_to {
             Some(levels) => usize::from(levels),
             None => solution::solve(backend, problem, Quantity::S, Shard::default(), &progress)?
@@ -88,7 +87,7 @@ impl Args {
         let above = truncation::next_rung(last.max(truncation::first_rung(problem)));
         let reference = truncation::next_rung(above).min(limits::LEVELS);
         let errors = truncation::study(backend, problem, &levels, reference, &progress)?;
-        progress.say(format!(
+        progress.note(format!(
             "estimates, not bounds: each is the difference from level {reference}"
         ));
         Ok(levels.into_iter().zip(errors).collect())

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use crate::experiments::{self, Setup};
-use crate::progress::Progress;
 use crate::{Result, files};
 
 /// Run one of the paper's four experiments
@@ -45,7 +44,8 @@ impl Args {
             reduced: self.reduced,
             seed: self.seed,
         };
-        let runs = experiments::perform(&setup, &self.out, &self.format, &Progress::on_terminal())?;
+        let runs =
+            experiments::perform(&setup, &self.out, &self.format, &super::console::progress())?;
         files::write_output(None, |out| experiments::write_summary(out, &runs))?;
         Ok(Outcome::Success)
     }

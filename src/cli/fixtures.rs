@@ -88,7 +88,7 @@ impl Args {
             Action::Export { folder } => {
                 let suite = Suite::open(None)?;
                 suite.export(folder.path())?;
-                eprintln!(
+                say!(
                     "{} cases written to {}",
                     suite.cases.len(),
                     folder.path().display()
@@ -136,13 +136,13 @@ fn list(out: &mut dyn Write, cases: &[&Case], json: bool) -> io::Result<()> {
 
 #[cfg(feature = "oracle")]
 fn generate(folder: &Path, selection: &Selection, shard: Shard) -> Result<()> {
-    let progress = crate::progress::Progress::on_terminal();
+    let progress = super::console::progress();
     let tally = crate::conformance::suite::generate(folder, selection, shard, &progress)?;
     let state = match tally.awaited {
         0 => "the manifest is written".into(),
         awaited => format!("the manifest waits for {awaited} more from other shards"),
     };
-    progress.say(format_args!(
+    progress.note(format_args!(
         "{}: {} made, {} already there; {state}",
         folder.display(),
         tally.made,

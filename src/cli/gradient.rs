@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::Outcome;
-use crate::progress::Progress;
 use crate::table::read::Entry;
 use crate::{Levels, Observations, Problem, Quantity, Result, files, inverse, table};
 
@@ -73,14 +72,15 @@ impl Args {
 
     fn by_adjoint(&self, problem: &Problem, observations: &Observations) -> Result<()> {
         let solver = super::solve::solver(self.tol)?;
-        let gradient = inverse::gradient(&solver, problem, observations, &Progress::on_terminal())?;
+        let gradient =
+            inverse::gradient(&solver, problem, observations, &super::console::progress())?;
         files::write_output(self.output.as_deref(), |out| {
             let cell = |value: &f64| zmij::Buffer::new().format(value + 0.0).to_owned();
             inverse::write_gradient(out, gradient.derivatives(), cell)
         })?;
-        (gradient.warnings().iter()).for_each(|warning| eprintln!("warning: {warning}"));
+        (gradient.warnings().iter()).for_each(|warning| say!("warning: {warning}"));
         let (levels, misfit) = (gradient.levels(), gradient.misfit());
-        eprintln!("{observations}, levels = {levels}: misfit {misfit:e}");
+        say!("{observations}, levels = {levels}: misfit {misfit:e}");
         Ok(())
     }
 
@@ -97,12 +97,12 @@ impl Args {
             entries,
             observations,
             digits,
-            &Progress::on_terminal(),
+            &super::console::progress(),
         )?;
         files::write_output(self.output.as_deref(), |out| {
             inverse::write_gradient(out, &derivatives, |value| value.to_decimal(digits))
         })?;
-        eprintln!(
+        say!(
             "{observations}, levels = {levels}: {digits} decimals by central differences in the \
              oracle (two steps agree; not a proof)"
         );

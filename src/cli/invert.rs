@@ -125,11 +125,11 @@ impl Args {
         }
         catch_interruption()?;
         let watch = Watch {
-            progress: Progress::on_terminal(),
+            progress: super::console::progress(),
             interrupt: Some(&INTERRUPTED),
         };
         let unknowns: usize = start.terms().iter().map(|term| term.legendre().len()).sum();
-        eprintln!("fitting {unknowns} coefficients to {observations}");
+        say!("fitting {unknowns} coefficients to {observations}");
         let mut last = None;
         let fit = inversion.run_watched(&start, &observations, &watch, &mut |row, _| {
             self.show(&watch.progress, row, last.replace(*row));
@@ -177,7 +177,7 @@ impl Args {
             _ => format!("  (levels = {})", row.levels),
         };
         if self.method != Optimiser::Descent || row.iteration.is_multiple_of(DESCENT_STRIDE) {
-            progress.say(format_args!(
+            progress.note(format_args!(
                 "iteration {:>3}: misfit {:.3e}{note}",
                 row.iteration, row.misfit
             ));
@@ -215,7 +215,7 @@ impl Args {
             (self.directions.iter())
                 .try_for_each(|path| files::write_atomic(path, |out| fit.write_directions(out))),
         ];
-        lines().for_each(|line| eprintln!("{line}"));
+        lines().for_each(|line| say!("{line}"));
         written.into_iter().collect()
     }
 

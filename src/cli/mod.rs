@@ -1,5 +1,8 @@
 //! The command line: one thin module for each subcommand. Not part of the library's API.
 
+#[macro_use]
+mod console;
+
 mod check;
 mod converge;
 mod experiment;
@@ -15,7 +18,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::{Error, ErrorKind, Result, files};
 
@@ -68,7 +71,8 @@ enum Outcome {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let Cli { threads, command } = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let Cli { threads, command } = Cli::from_arg_matches(&matches).unwrap_or_else(|e| e.exit());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     let outcome = (pool.use_current_thread().build_global())
         .map_err(|cause| Error::io("starting threads", cause))
@@ -77,7 +81,10 @@ pub fn run() -> ExitCode {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::Failure) => ExitCode::FAILURE,
         Err(error) => {
-            eprintln!("error: {error}");
+            match flag(&error, &matches) {
+                Some(flag) => say!("error: {error} (see --{flag})"),
+                None => say!("error: {error}"),
+            }
             ExitCode::from(if error.kind() == ErrorKind::Accuracy {
                 1
             } else {
@@ -85,6 +92,17 @@ pub fn run() -> ExitCode {
             })
         }
     }
+}
+
+/// The flag, if the command that ran has one, for the setting that an error concerns.
+fn flag(error: &Error, mut matches: &clap::ArgMatches) -> Option<String> {
+    let (setting, root) = (error.setting()?, Cli::command());
+    let mut command = &root;
+    while let Some((name, inner)) = matches.subcommand() {
+        (command, matches) = (command.find_subcommand(name)?, inner);
+    }
+    let argument = command.get_arguments().find(|a| a.get_id() == setting)?;
+    argument.get_long().map(str::to_owned)
 }
 
 impl Command {

@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::Outcome;
 use super::interval::Interval;
-use crate::picture::{Figure, Format};
+use crate::plot::draw::{Figure, Format};
 use crate::plot::{self, FieldSamples, View};
 use crate::problem::{self, limits};
-use crate::progress::Progress;
 use crate::solution::{self, Shard};
 use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Solution, Solver, files};
 
@@ -159,7 +158,7 @@ impl FieldArgs {
         let (solver, solution) = self.accuracy.solve(&problem, &self.files)?;
         let problem = problem.with_levels(Levels::Fixed(solution.levels()))?;
         let field = solver.field(&problem, &problem.energies()[0], self.mode)?;
-        let samples = FieldSamples::new(&field, problem.model(), view, &Progress::on_terminal());
+        let samples = FieldSamples::new(&field, problem.model(), view, &super::console::progress());
         if is_csv(&self.files.output) {
             return files::write_atomic(&self.files.output, |out| samples.write_csv(out));
         }
@@ -237,14 +236,14 @@ impl Accuracy {
         let usual = (!is_csv(&files.output)).then_some(PICTURE_TOLERANCE);
         let solver = super::solve::solver(self.tol.or(usual))?;
         let problem = (problem.clone()).with_levels(self.levels.unwrap_or(problem.levels()))?;
-        let progress = Progress::on_terminal();
+        let progress = super::console::progress();
         let solution = solution::solve(&solver, &problem, Quantity::S, Shard::default(), &progress)
             .map_err(|error| error.at(files.problem.display()))?;
         drop(progress);
-        (solution.warnings().iter()).for_each(|warning| eprintln!("warning: {warning}"));
+        (solution.warnings().iter()).for_each(|warning| say!("warning: {warning}"));
         if let Some(estimate) = solution.truncation_text() {
             let levels = solution.levels();
-            eprintln!(
+            say!(
                 "levels = {levels}, chosen automatically: S changes by an estimated {estimate} beyond it"
             );
         }

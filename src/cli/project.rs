@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use super::interval::Interval;
-use crate::progress::Progress;
-use crate::project::formula::Formula;
-use crate::project::grid::Grid;
-use crate::project::{self, Basis, Family, Projection, Source, image};
+use crate::problem::formula::Expression;
+use crate::projection::grid::Grid;
+use crate::projection::{self, Basis, Family, Projection, Source, image};
 use crate::{Error, Exact, Levels, Model, Pauli, Problem, Result, files};
 
 /// Turn a formula, a sampled grid or an image into a problem file
@@ -143,7 +142,7 @@ impl Args {
             pieces: self.pieces,
             tolerance: self.tol.unwrap_or(usual_tolerance),
         };
-        let projection = project::project(&source, &basis, &Progress::on_terminal())?;
+        let projection = projection::project(&source, &basis, &super::console::progress())?;
         let tested = projection.largest_error(&source)?;
         let mut report = report(&projection, tested);
         report.extend(remark);
@@ -159,12 +158,12 @@ impl Args {
         text.parse::<Problem>()
             .map_err(|e| e.at("the projection"))?;
         files::write_output(output, |out| out.write_all(text.as_bytes()))?;
-        eprintln!("{}", report.join("\n"));
+        say!("{}", report.join("\n"));
 
         let Some(shortfall) = self.shortfall(&projection, basis.tolerance, tested) else {
             return Ok(Outcome::Success);
         };
-        eprintln!("warning: {shortfall}");
+        say!("warning: {shortfall}");
         Ok(self.tol.map_or(Outcome::Success, |_| Outcome::Failure))
     }
 
@@ -204,6 +203,7 @@ impl Args {
         }
         let energies = self.energies.as_deref().unwrap_or(base.energies());
         Problem::new(model, energies.to_vec(), base.terms().to_vec())?
+            .with_formulas(base.formulas().to_vec())?
             .with_levels(self.levels.unwrap_or(base.levels()))
     }
 
@@ -212,7 +212,7 @@ impl Args {
         let support = self.support.clone().map(|interval| interval.0);
         let window = self.window.as_ref().map(Interval::to_f64);
         if let (Some(text), Some(support)) = (&self.formula, support.clone()) {
-            let formula: Formula = text.parse()?;
+            let formula: Expression = text.parse()?;
             let source = Source::new(support, window, move |x, y| formula.at(x, y))?;
             return Ok((source, 1e-6, None));
         }

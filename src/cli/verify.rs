@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::Outcome;
 use crate::error::quoted;
-use crate::progress::Progress;
 use crate::verify::{self, Check, Sampling};
 use crate::{Error, Result, files};
 
@@ -44,7 +43,7 @@ impl Args {
             (self.filter.iter()).all(|word| row.contains(&word.to_lowercase()))
         });
         if cfg!(not(feature = "oracle")) {
-            eprintln!("note: this edgewave was built without the oracle, so its checks are absent");
+            say!("note: this edgewave was built without the oracle, so its checks are absent");
         }
         if checks.is_empty() {
             return Err(Error::input(format!(
@@ -70,7 +69,7 @@ impl Row<'_> {
 }
 
 fn measure(checks: &[Check]) -> Vec<Row<'_>> {
-    let progress = Progress::on_terminal();
+    let progress = super::console::progress();
     progress.begin("verifying");
     let rows = checks.par_iter().with_max_len(1).map(|check| {
         let error = (check.measure)();
@@ -102,11 +101,11 @@ fn write_table(out: &mut dyn Write, rows: &[Row<'_>]) -> io::Result<()> {
 fn conclude(rows: &[Row<'_>]) -> Outcome {
     for Row { check, error } in rows {
         if let Err(cause) = error {
-            eprintln!("\n{} ({}): {cause}", check.name, check.solver);
+            say!("\n{} ({}): {cause}", check.name, check.solver);
         }
     }
     let passed = rows.iter().filter(|row| row.passed()).count();
-    eprintln!("{passed} of {} checks passed", rows.len());
+    say!("{passed} of {} checks passed", rows.len());
     if passed == rows.len() {
         Outcome::Success
     } else {

@@ -3,7 +3,7 @@
 use super::OPTIMISERS;
 use super::run::{Errors, Run};
 use super::setup::{Study, is_baseline};
-use crate::picture::{Axis, Chart, Figure, HeatMap, Palette, Stroke, centres};
+use crate::plot::draw::{Axis, Chart, Figure, HeatMap, Palette, Stroke, centres};
 use crate::waveguide::legendre;
 use crate::{Exact, Optimiser, Problem};
 

@@ -42,7 +42,7 @@ pub(crate) fn perform(
         for &optimiser in case.optimisers {
             let run = Run::new(&reference, &case, optimiser, setup.steps(), &watch)?;
             let (name, last) = (&case.name, run.best);
-            progress.say(format_args!(
+            progress.note(format_args!(
                 "{name} by {optimiser}: error {:.2e} after {} iterations ({})",
                 last.error,
                 run.errors.len() - 1,

@@ -47,6 +47,7 @@ pub(super) struct Part {
 
 impl Guide {
     pub fn new(problem: &Problem, levels: usize) -> Result<Self> {
+        problem.refuse_formulas("the f64 solver")?;
         let terms = problem.terms();
         let cuts = sorted_set(terms.iter().flat_map(Term::support));
         let position = |end| cuts.binary_search(&end).expect("every end is a cut");

@@ -30,7 +30,7 @@ pub(crate) use sweep::{Densities, Sweep};
 
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Job, Shard};
-use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Scattering, Solution, linear};
+use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Scattering, Solution, born};
 
 /// With an estimated error above this, a result is withheld rather than warned about.
 const NO_DIGITS: f64 = 0.1;
@@ -66,6 +66,7 @@ pub enum Method {
 pub struct Solver {
     pub(crate) tolerance: f64,
     method: Method,
+    progress: Progress,
 }
 
 impl Default for Solver {
@@ -73,6 +74,7 @@ impl Default for Solver {
         Self {
             tolerance: 1e-12,
             method: Method::default(),
+            progress: Progress::default(),
         }
     }
 }
@@ -99,19 +101,20 @@ impl Solver {
         Self { method, ..self }
     }
 
+    /// Reports to an observer, which may also stop the work.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
     /// The matrix at each of the problem's energies.
     ///
     /// Where conditioning puts the tolerance out of reach, the solution carries a warning. It is an
     /// error of kind [`Accuracy`](crate::ErrorKind::Accuracy) if no digit is left, or if automatic
     /// levels do not converge.
     pub fn solve(&self, problem: &Problem, quantity: Quantity) -> Result<Solution> {
-        solution::solve(
-            self,
-            problem,
-            quantity,
-            Shard::default(),
-            &Progress::default(),
-        )
+        let progress = &self.progress;
+        progress.guard(|| solution::solve(self, problem, quantity, Shard::default(), progress))
     }
 
     /// The field at one energy, which need not be among the problem's, of a wave arriving in an
@@ -135,8 +138,9 @@ impl Backend for Solver {
     type Matrix = Scattering;
 
     fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Scattering>> {
+        job.problem.refuse_formulas("the f64 solver")?;
         let matrices = match (job.quantity, self.method) {
-            (Quantity::Born, _) => return linear::born(job),
+            (Quantity::Born, _) => return born::born(job),
             (_, Method::Fast) => march::solve(job, self.tolerance)?,
             (_, Method::Dense) => dense::solve(job, self.tolerance)?,
         };

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::View;
-use crate::picture::HeatMap;
+use crate::plot::draw::HeatMap;
 use crate::progress::Progress;
 use crate::waveguide::hermite;
 use crate::{Field, Model};

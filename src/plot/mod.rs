@@ -1,5 +1,6 @@
-//! Pictures of a problem and of its solution, as panels of a [`Figure`](crate::picture::Figure).
+//! Pictures of a problem and of its solution, as panels of a [`Figure`](crate::plot::draw::Figure).
 
+pub(crate) mod draw;
 mod field;
 mod scattering;
 
@@ -8,7 +9,7 @@ use std::io::{self, Write};
 pub use field::FieldSamples;
 pub use scattering::{probabilities, transmission, write_transmission};
 
-use crate::picture::{Axis, HeatMap, Palette, centres};
+use crate::plot::draw::{Axis, HeatMap, Palette, centres};
 use crate::waveguide::potential;
 use crate::{Model, Pauli, Problem};
 

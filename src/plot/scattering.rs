@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use crate::Direction::{Left, Right};
-use crate::picture::{Axis, Chart, HeatMap, Stroke};
+use crate::plot::draw::{Axis, Chart, HeatMap, Stroke};
 use crate::{Scattering, Solution};
 
 /// A logarithmic colour bar spans this many decades at most.

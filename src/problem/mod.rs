@@ -2,6 +2,7 @@
 
 mod document;
 mod exact;
+pub(crate) mod formula;
 pub(crate) mod limits;
 mod read;
 mod term;
@@ -14,6 +15,7 @@ use std::str::FromStr;
 use num_integer::Integer;
 
 pub use exact::Exact;
+pub use formula::FormulaTerm;
 pub use term::{Pauli, Profile, Term};
 
 use crate::error::quoted;
@@ -123,6 +125,7 @@ pub struct Problem {
     levels: Levels,
     energies: Vec<Exact>,
     terms: Vec<Term>,
+    formulas: Vec<FormulaTerm>,
 }
 
 impl Problem {
@@ -142,6 +145,7 @@ impl Problem {
             levels,
             energies,
             terms,
+            formulas: Vec::new(),
         })
     }
 
@@ -173,12 +177,26 @@ impl Problem {
 
     /// The same problem at other energies.
     pub fn with_energies(&self, energies: Vec<Exact>) -> Result<Self> {
-        Self::new(self.model, energies, self.terms.clone())?.with_levels(self.levels)
+        self.rebuilt(energies, self.terms.clone())
     }
 
-    /// The same problem with another potential.
+    /// The same problem with other Legendre terms. Its formula terms stay.
     pub fn with_terms(&self, terms: Vec<Term>) -> Result<Self> {
-        Self::new(self.model, self.energies.clone(), terms)?.with_levels(self.levels)
+        self.rebuilt(self.energies.clone(), terms)
+    }
+
+    /// The same problem with other formula terms. Its Legendre terms stay.
+    pub fn with_formulas(self, formulas: Vec<FormulaTerm>) -> Result<Self> {
+        let count = self.terms.len() + formulas.len();
+        check_count("the number of terms", count, limits::TERMS)?;
+        (formulas.iter()).try_for_each(|term| check_pauli(self.model, term.pauli()))?;
+        Ok(Self { formulas, ..self })
+    }
+
+    fn rebuilt(&self, energies: Vec<Exact>, terms: Vec<Term>) -> Result<Self> {
+        Self::new(self.model, energies, terms)?
+            .with_formulas(self.formulas.clone())?
+            .with_levels(self.levels)
     }
 
     /// The equation.
@@ -196,14 +214,35 @@ impl Problem {
         &self.energies
     }
 
-    /// The terms whose sum is V.
+    /// The Legendre terms. V is the sum of these and of the [formula terms](Self::formulas).
     pub fn terms(&self) -> &[Term] {
         &self.terms
     }
 
+    /// The formula terms.
+    pub fn formulas(&self) -> &[FormulaTerm] {
+        &self.formulas
+    }
+
+    /// The Pauli matrix and the support of every term, of either kind.
+    pub(crate) fn supports(&self) -> impl Iterator<Item = (Pauli, &[Exact; 2])> {
+        let formulas = self.formulas.iter().map(|f| (f.pauli(), f.support()));
+        (self.terms.iter().map(|t| (t.pauli(), t.support()))).chain(formulas)
+    }
+
+    /// Fails if there is a formula term, which `what` cannot take.
+    pub(crate) fn refuse_formulas(&self, what: &str) -> Result<()> {
+        match self.formulas[..] {
+            [] => Ok(()),
+            _ => Err(Error::input(format!(
+                "{what} takes Legendre terms only, and the problem has a formula term"
+            ))),
+        }
+    }
+
     /// The ends x_L and x_R of the hull of the supports; both 0 when there is no term.
     pub(crate) fn hull(&self) -> [Exact; 2] {
-        let ends = || self.terms.iter().flat_map(Term::support);
+        let ends = || self.supports().flat_map(|(_, support)| support);
         [ends().min(), ends().max()].map(|end| end.cloned().unwrap_or_default())
     }
 }

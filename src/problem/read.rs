@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::document::{self, Fault, Node, Value};
 use super::term::{check_legendre, check_profile, check_support};
-use super::{Exact, Levels, Model, Pauli, Problem, Profile, Term, limits};
+use super::{Exact, FormulaTerm, Levels, Model, Pauli, Problem, Profile, Term, limits};
 use super::{check_energy, check_energy_count, check_pauli, grid};
 use crate::Error;
 use crate::error::quoted;
@@ -102,6 +102,11 @@ impl Node {
     }
 }
 
+enum AnyTerm {
+    Legendre(Term),
+    Formula(FormulaTerm),
+}
+
 #[derive(Default)]
 struct Reader {
     /// A short text such as `1e-9999` is a long number, so their total size has a limit too.
@@ -121,15 +126,19 @@ impl Reader {
             Some(node) => node.check(node.text("a whole number or \"auto\"")?.parse())?,
             None => Levels::default(),
         };
-        let terms = terms.map_or(&[][..], Node::items).iter();
-        let terms = terms
-            .map(|term| self.term(model, term))
-            .collect::<Read<_>>()?;
+        let (mut series, mut formulas) = (Vec::new(), Vec::new());
+        for node in terms.map_or(&[][..], Node::items) {
+            match self.term(model, node)? {
+                AnyTerm::Legendre(term) => series.push(term),
+                AnyTerm::Formula(term) => formulas.push(term),
+            }
+        }
         let energies = match given {
             Some(given) => given,
             None => self.energies(model, root.require(energies, "energies")?)?,
         };
-        root.check(Problem::new(model, energies, terms).and_then(|p| p.with_levels(levels)))
+        let problem = Problem::new(model, energies, series);
+        root.check(problem.and_then(|p| p.with_formulas(formulas)?.with_levels(levels)))
     }
 
     fn spend(&self, node: &Node, bits: u64) -> Read<()> {
@@ -175,8 +184,9 @@ impl Reader {
         Ok(grid(&from, &to, count))
     }
 
-    fn term(&self, model: Model, node: &Node) -> Read<Term> {
-        let [pauli, support, x, y] = node.fields("a term", ["pauli", "support", "x", "y"])?;
+    fn term(&self, model: Model, node: &Node) -> Read<AnyTerm> {
+        let keys = ["pauli", "support", "formula", "x", "y"];
+        let [pauli, support, formula, x, y] = node.fields("a term", keys)?;
         let pauli = pauli.map_or(Ok(Pauli::Sigma0), |index| read_pauli(model, index))?;
 
         let ends = node.require(support, "support")?;
@@ -185,6 +195,14 @@ impl Reader {
         };
         ends.check(check_support(&support))?;
 
+        if let Some(formula) = formula {
+            if let Some(other) = x.or(y) {
+                return other.fault("a term has either `formula`, or `x` and `y`, and not both");
+            }
+            let term = FormulaTerm::new(support, formula.text("a formula in quotes")?);
+            return Ok(AnyTerm::Formula(formula.check(term)?.with_pauli(pauli)));
+        }
+
         let x = node.require(x, "x")?;
         let [series] = x.fields("`x`", ["legendre"])?;
         let series = x.require(series, "legendre")?;
@@ -192,9 +210,8 @@ impl Reader {
         series.check(check_legendre(&legendre))?;
 
         let profile = read_profile(node.require(y, "y")?)?;
-        Ok(node
-            .check(Term::new(support, legendre, profile))?
-            .with_pauli(pauli))
+        let term = node.check(Term::new(support, legendre, profile))?;
+        Ok(AnyTerm::Legendre(term.with_pauli(pauli)))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::read::FORMAT;
-use super::{Exact, Levels, Problem, Profile};
+use super::{Exact, FormulaTerm, Levels, Problem, Profile};
 
 /// A literal that TOML and JSON both accept: bare if it is a decimal that no parser overflows on.
 fn literal(number: &Exact) -> String {
@@ -34,6 +34,12 @@ fn profile(profile: Profile, table: impl Fn(&str, usize) -> String) -> String {
     }
 }
 
+/// A string that TOML and JSON both accept. A function has no text: what stands for it is no
+/// formula, so that the file is refused rather than read without the term.
+fn formula(term: &FormulaTerm) -> String {
+    serde_json::Value::from(term.formula().unwrap_or("<function>")).to_string()
+}
+
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "format = {FORMAT}")?;
@@ -46,6 +52,11 @@ impl fmt::Display for Problem {
             writeln!(f, "x = {{ legendre = {} }}", list(term.legendre()))?;
             let y = profile(term.profile(), |key, k| format!("{{ {key} = {k} }}"));
             writeln!(f, "y = {y}")?;
+        }
+        for term in &self.formulas {
+            writeln!(f, "\n[[term]]\npauli = {}", term.pauli().index())?;
+            writeln!(f, "support = {}", list(term.support()))?;
+            writeln!(f, "formula = {}", formula(term))?;
         }
         Ok(())
     }
@@ -64,7 +75,15 @@ impl Problem {
                 profile(term.profile(), |key, k| format!("{{\"{key}\": {k}}}")),
             )
         };
-        let terms: Vec<_> = self.terms.iter().map(term).collect();
+        let formulas = self.formulas.iter().map(|term| {
+            format!(
+                "\n    {{\"pauli\": {}, \"support\": {}, \"formula\": {}}}",
+                term.pauli().index(),
+                list(term.support()),
+                formula(term),
+            )
+        });
+        let terms: Vec<_> = self.terms.iter().map(term).chain(formulas).collect();
         let members = [
             format!("\"format\": {FORMAT}"),
             format!("\"model\": \"{}\"", self.model),

@@ -75,6 +75,7 @@ impl Backend for Oracle {
     type Matrix = Proven;
 
     fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Proven>> {
+        job.problem.refuse_formulas("the oracle")?;
         let energies = &job.problem.energies()[job.energies.clone()];
         let matrices = edgewave_oracle::solve(
             &convert::problem(job.problem, job.levels),

@@ -5,7 +5,7 @@ use edgewave_oracle::rug::ops::DivRounding;
 use edgewave_oracle::rug::{Integer, Rational};
 
 use super::convert::{exact, rational};
-use crate::linear::{Arithmetic, Plan, Real, Rectangle};
+use crate::born::{Arithmetic, Plan, Real, Rectangle};
 use crate::{Error, Exact, Result};
 
 /// Intervals at a precision in bits.
@@ -73,7 +73,7 @@ fn recover_at(
 mod tests {
     use super::*;
     use crate::Model;
-    use crate::linear::Scheme;
+    use crate::born::Scheme;
 
     fn data(plan: &Plan, radius: &Exact) -> Vec<Rectangle> {
         let entry = |j: usize| Rectangle {

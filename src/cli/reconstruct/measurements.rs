@@ -5,7 +5,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::linear::{Plan, Rectangle, Sample};
+use crate::born::{Plan, Rectangle, Sample};
 use crate::problem::limits;
 use crate::table::read::{Entry, may_stand_for};
 use crate::{Error, Exact, Levels, Mode, Model, Result};

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::linear::{Basis, Plan, Scheme};
+use crate::born::{Basis, Plan, Scheme};
 use crate::problem::limits;
 use crate::{Error, Exact, Levels, Model, Problem, Result, files, table};
 use measurements::{Measurements, Table};

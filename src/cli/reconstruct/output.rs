@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use num_complex::Complex64;
 
-use crate::linear::{Plan, energy_decimals};
+use crate::born::{Plan, energy_decimals};
 use crate::table::write::energy_text;
 
 /// For each unknown of a plan, its cells from `re` on.
@@ -46,7 +46,7 @@ pub fn f64_cells(value: &Complex64) -> Vec<String> {
 }
 
 #[cfg(feature = "oracle")]
-pub fn proven_cells(value: &crate::linear::Rectangle, digits: usize) -> Vec<String> {
+pub fn proven_cells(value: &crate::born::Rectangle, digits: usize) -> Vec<String> {
     // The radius has two significant digits, so this form is exact.
     let decimals = value.radius.to_decimal(digits + 1).replace('.', "");
     let units = decimals.trim_start_matches('0');

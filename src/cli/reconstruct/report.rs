@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::measurements::Measurements;
-use crate::linear::{Amplification, Plan, Scheme};
+use crate::born::{Amplification, Plan, Scheme};
 use crate::solution::truncation::power_of_ten;
 
 /// Frequencies that each get a line; of more, only the worst does.
@@ -34,7 +34,7 @@ fn amplification(plans: &[Plan]) -> Vec<f64> {
         } else {
             ", the worst"
         };
-        eprintln!(
+        say!(
             "xi = {}{among}: error amplification {factor:.2e} (from the data to {} at k = {})",
             plan.xi().brief(),
             unknown.component,
@@ -59,7 +59,7 @@ fn thresholds(plans: &[Plan]) {
         Some((plan, sample, sample.threshold_within(THRESHOLD_MARGIN)?))
     });
     if let Some((plan, sample, level)) = on_threshold {
-        eprintln!(
+        say!(
             "warning: for xi = {}, {sample} lies at the threshold of level {level}. Born data are \
              sound there, but S does not tend to them as the potential weakens: for S, move xi",
             plan.xi().brief()
@@ -71,13 +71,13 @@ pub fn plan(plans: &[Plan], digits: Option<usize>) {
     let amplification = amplification(plans);
     if let Some(digits) = digits {
         let needed = data_digits(digits, &amplification);
-        eprintln!("{digits} decimals of the result need {needed} decimals of the data");
+        say!("{digits} decimals of the result need {needed} decimals of the data");
     }
     thresholds(plans);
 }
 
 pub fn levels(scheme: Scheme) {
-    eprintln!(
+    say!(
         "the entries reach level {}. Higher levels leave Born data unchanged, but not S: for the \
          physical S, solve with --levels auto",
         scheme.top_level()
@@ -85,18 +85,18 @@ pub fn levels(scheme: Scheme) {
 }
 
 pub fn fit(path: &Path, condition: f64, residual: f64) {
-    eprintln!(
+    say!(
         "fitted {}: condition number {condition:.1e}, relative residual {residual:.1e}",
         path.display()
     );
     if condition > ILL_CONDITIONED {
-        eprintln!(
+        say!(
             "warning: the fit amplifies relative errors up to {condition:.0e} times more. Lower the \
              degree, or spread xi up to about 2·degree over the support's length"
         );
     }
     if residual > POOR_FIT {
-        eprintln!(
+        say!(
             "warning: the fit is poor: the support is wrong, the degree too low, or the data far from Born data"
         );
     }
@@ -130,7 +130,7 @@ pub fn reconstruction(
     );
     match digits {
         Some(digits) => proof(data, digits, error, data_digits(digits, &amplification)),
-        None if error > size + LOG10_VALUE_ALARM => eprintln!(
+        None if error > size + LOG10_VALUE_ALARM => say!(
             "warning: the data have too few digits for this order: they leave an error of about {} \
              in the result",
             power_of_ten(error)
@@ -140,7 +140,7 @@ pub fn reconstruction(
     let allowed = digits.map_or(size + LOG10_ENERGY_ALARM, |digits| -(digits as f64) - 1.0);
     rounded_energies(plans, data, &amplification, allowed, digits);
     if plans[0].scheme().is_hermitian() {
-        eprintln!(
+        say!(
             "v2 and v3 are not determined: adding the gauge field (∂x χ)σ3 − (∂y χ)σ2 changes no entry \
              of S. The data fix only b = ∂x v2 + ∂y v3"
         );
@@ -157,13 +157,13 @@ fn proof(data: &[Measurements<'_>], digits: usize, log10_error: f64, needed: usi
         .flat_map(|d| &d.rows)
         .any(|row| row.radius.is_none())
     {
-        eprintln!(
+        say!(
             "warning: the data have no radius column, so the result's radii hold only if the data \
              are right to their last digit (or to the 15th, if they look like f64)"
         );
     }
     if log10_error > -(digits as f64) - std::f64::consts::LOG10_2 {
-        eprintln!(
+        say!(
             "warning: not all {digits} decimals are proven: the data's own errors leave radii up to \
              {}. The data would need {needed} decimals",
             power_of_ten(log10_error)
@@ -201,7 +201,7 @@ fn rounded_energies(
              --digits {digits}"
         )
     });
-    eprintln!(
+    say!(
         "warning: the energy on line {} is {} from the planned one. If it was rounded only in print, \
          nothing is lost; if the data were computed there, the result may be off by about {}{remedy}",
         row.line,
@@ -216,12 +216,12 @@ pub fn nonlinearity(plans: &[Plan], strength: Option<f64>) {
         return;
     };
     if strength > STRONG {
-        eprintln!(
+        say!(
             "warning: the data are S, with entries of S − I up to {strength:.1e}: too strong for a \
              first-order formula. Take the result as a start for `edgewave invert`"
         );
     } else {
-        eprintln!(
+        say!(
             "the data are S, with entries of S − I up to {strength:.1e}: as Born data they are off \
              by about {:.0e}, before amplification",
             strength * strength

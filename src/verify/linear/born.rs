@@ -3,7 +3,7 @@
 use super::potential::{self, Transforms};
 use super::reference::Number;
 use super::{Engine, MODELS, worst};
-use crate::linear::{Sample, Scheme, Sign};
+use crate::born::{Sample, Scheme, Sign};
 use crate::verify::Check;
 use crate::{Exact, Model, Profile, Quantity, Result, Term};
 

@@ -1,7 +1,7 @@
 //! One face for the f64 solver and the oracle, so that each check is written once.
 
 use super::reference::Number;
-use crate::linear::{Plan, Rectangle, Sample};
+use crate::born::{Plan, Rectangle, Sample};
 use crate::verify::Check;
 use crate::{Exact, Levels, Mode, Model, Problem, Quantity, Result, Scattering, Solver, Term};
 

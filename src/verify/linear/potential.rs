@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::reference::Number;
-use crate::linear::{Component, Scheme, Unknown};
+use crate::born::{Component, Scheme, Unknown};
 use crate::{Exact, Pauli, Profile, Result, Term};
 
 /// Off centre, so that no transform is real.

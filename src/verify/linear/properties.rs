@@ -4,7 +4,7 @@ use quickcheck::{Gen, QuickCheck, TestResult, Testable};
 
 use super::round_trip::{self, CLASSES};
 use super::{Engine, MODELS, born, potential, stability, structure};
-use crate::linear::{Sample, Scheme, Sign};
+use crate::born::{Sample, Scheme, Sign};
 use crate::{Direction, Exact, Model, Profile, Result};
 
 fn holds(cases: u64, property: impl Testable) {

@@ -7,7 +7,7 @@ use num_complex::{Complex, Complex64};
 use num_traits::ToPrimitive;
 
 use crate::Exact;
-use crate::linear::Rectangle;
+use crate::born::Rectangle;
 
 /// Bits after the point: 154 decimals.
 const BITS: usize = 512;

@@ -3,7 +3,7 @@
 use super::potential::{self, Transforms};
 use super::reference::Number;
 use super::{Engine, worst};
-use crate::linear::{Basis, Plan, Scheme};
+use crate::born::{Basis, Plan, Scheme};
 use crate::verify::Check;
 use crate::{Exact, Model, Quantity, Result, Term};
 

@@ -8,7 +8,7 @@ use std::f64::consts::{E, SQRT_2};
 
 use super::potential::{self, Transforms};
 use super::{Engine, MODELS, worst};
-use crate::linear::{Double, Sample, Scheme, overlap};
+use crate::born::{Double, Sample, Scheme, overlap};
 use crate::verify::Check;
 use crate::waveguide::legendre;
 use crate::{Exact, Mode, Model, Pauli, Profile, Quantity, Result, Term};

@@ -6,7 +6,7 @@ use faer::Mat;
 use super::potential::{self, Transforms};
 use super::reference::Number;
 use super::{Engine, MODELS, worst};
-use crate::linear::{Double, Sample, Sign, overlap};
+use crate::born::{Double, Sample, Sign, overlap};
 use crate::verify::Check;
 use crate::waveguide::hermite;
 use crate::{Error, Exact, Model, Pauli, Profile, Quantity, Result, Term};

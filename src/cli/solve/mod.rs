@@ -1,15 +1,15 @@
 //! `edgewave solve`.
 
+mod output;
+mod proven;
+
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
 use super::Outcome;
-use crate::progress::Progress;
 use crate::solution::{self, Backend, Shard};
-use crate::{
-    Levels, Method, Problem, Quantity, Result, Scattering, Solution, Solver, files, table,
-};
+use crate::{Exact, Levels, Method, Problem, Quantity, Result, Scattering, Solution, Solver};
 
 /// Compute S, TR or Born data, in f64 or to proven digits
 ///
@@ -37,6 +37,15 @@ pub struct Args {
     #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
     levels: Option<Levels>,
 
+    /// The energies, in place of the file's
+    #[arg(
+        long,
+        value_name = "E[,E…]",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
+    energies: Option<Vec<Exact>>,
+
     /// The f64 solver's target error [default: 1e-12]; with --digits, that of automatic levels
     /// [default: 10^-D]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
@@ -50,9 +59,8 @@ pub struct Args {
     #[arg(long, value_name = "i/n")]
     shard: Option<Shard>,
 
-    /// Write the table here instead of to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    output: output::Output,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -65,14 +73,14 @@ enum MethodName {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let mut problem = Problem::load(&self.problem)?;
+        let mut problem = match self.energies.clone() {
+            Some(energies) => Problem::load_at(&self.problem, energies)?,
+            None => Problem::load(&self.problem)?,
+        };
         if let Some(levels) = self.levels {
             problem = problem.with_levels(levels)?;
         }
-        self.output
-            .as_deref()
-            .map(files::check_writable)
-            .transpose()?;
+        self.output.check()?;
         match self.digits {
             Some(digits) => self.prove(&problem, digits)?,
             None => self.approximate(&problem)?,
@@ -87,9 +95,7 @@ impl Args {
         });
         let solution = self.solve(&solver, problem)?;
         let matrices = solution.matrices();
-        files::write_output(self.output.as_deref(), |out| {
-            table::write::scattering(out, matrices)
-        })?;
+        self.output.write(matrices)?;
         let largest =
             |of: fn(&Scattering) -> f64| matrices.par_iter().map(of).reduce(|| 0.0, f64::max);
         let mut accuracy = format!(
@@ -106,31 +112,6 @@ impl Args {
         Ok(())
     }
 
-    #[cfg(feature = "oracle")]
-    fn prove(&self, problem: &Problem, digits: usize) -> Result<()> {
-        let oracle = crate::Oracle::new(digits)?;
-        let solution = match self.tol {
-            Some(tolerance) => self.solve(
-                &solution::truncation::Target::new(oracle, tolerance)?,
-                problem,
-            )?,
-            None => self.solve(&oracle, problem)?,
-        };
-        files::write_output(self.output.as_deref(), |out| {
-            table::write::proven(out, solution.matrices(), digits)
-        })?;
-        summarise(
-            &solution,
-            &format!("{digits} decimals proven for this level"),
-        );
-        Ok(())
-    }
-
-    #[cfg(not(feature = "oracle"))]
-    fn prove(&self, _: &Problem, _: usize) -> Result<()> {
-        Err(super::needs_oracle("--digits"))
-    }
-
     fn solve<B: Backend>(&self, backend: &B, problem: &Problem) -> Result<Solution<B::Matrix>> {
         let shard = self.shard.unwrap_or_default();
         solution::solve(
@@ -138,7 +119,7 @@ impl Args {
             problem,
             self.quantity,
             shard,
-            &Progress::on_terminal(),
+            &crate::cli::console::progress(),
         )
         .map_err(|error| error.at(self.problem.display()))
     }
@@ -155,16 +136,14 @@ fn summarise<M>(solution: &Solution<M>, accuracy: &str) {
     solution
         .warnings()
         .iter()
-        .for_each(|warning| eprintln!("warning: {warning}"));
+        .for_each(|warning| say!("warning: {warning}"));
     let count = solution.matrices().len();
     let energies = if count == 1 { "energy" } else { "energies" };
-    eprintln!(
+    say!(
         "{count} {energies} at levels = {}: {accuracy}",
         solution.levels()
     );
     if let Some(estimate) = solution.truncation_text() {
-        eprintln!(
-            "levels chosen automatically: truncation error {estimate} (an estimate, not a bound)"
-        );
+        say!("levels chosen automatically: truncation error {estimate} (an estimate, not a bound)");
     }
 }

@@ -3,57 +3,16 @@
 //! A power binds tighter than a sign, so `-y^2` is −(y²), and every number is real, so `1/2` is a
 //! half. Where those languages disagree, as on `2^3^2` and `0 < x < 1`, the formula is refused.
 
-use std::f64::consts::{E, PI};
 use std::str::FromStr;
 
+use super::expression::{Binary, Expression, Unary};
+use super::expression::{COMPARISONS, FUNCTIONS, FUNCTIONS_OF_TWO, POWERS, PRODUCTS, SUMS};
 use crate::error::quoted;
-use crate::{Error, Result};
+use crate::{Error, Exact, Result};
 
 /// These bound the depth of the recursion, in parsing and in evaluating.
 const MAX_CHARACTERS: usize = 4000;
 const MAX_NESTING: usize = 100;
-
-type Unary = fn(f64) -> f64;
-type Binary = fn(f64, f64) -> f64;
-
-const FUNCTIONS: [(&str, Unary); 20] = [
-    ("abs", f64::abs),
-    ("sqrt", f64::sqrt),
-    ("exp", f64::exp),
-    ("log", f64::ln),
-    ("ln", f64::ln),
-    ("log10", f64::log10),
-    ("sin", f64::sin),
-    ("cos", f64::cos),
-    ("tan", f64::tan),
-    ("asin", f64::asin),
-    ("acos", f64::acos),
-    ("atan", f64::atan),
-    ("sinh", f64::sinh),
-    ("cosh", f64::cosh),
-    ("tanh", f64::tanh),
-    ("sech", |a| 1.0 / a.cosh()),
-    ("sign", |a| if a == 0.0 { 0.0 } else { a.signum() }),
-    ("floor", f64::floor),
-    ("ceil", f64::ceil),
-    ("round", f64::round),
-];
-// A NaN must reach the caller, and `f64::min` would drop it.
-const FUNCTIONS_OF_TWO: [(&str, Binary); 4] = [
-    ("min", |a, b| if a < b || a.is_nan() { a } else { b }),
-    ("max", |a, b| if a > b || a.is_nan() { a } else { b }),
-    ("hypot", f64::hypot),
-    ("atan2", f64::atan2),
-];
-const COMPARISONS: [(&str, Binary); 4] = [
-    ("<=", |a, b| truth(a, b, a <= b)),
-    (">=", |a, b| truth(a, b, a >= b)),
-    ("<", |a, b| truth(a, b, a < b)),
-    (">", |a, b| truth(a, b, a > b)),
-];
-const SUMS: [(&str, Binary); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
-const PRODUCTS: [(&str, Binary); 2] = [("*", |a, b| a * b), ("/", |a, b| a / b)];
-const POWERS: [(&str, Binary); 2] = [("^", f64::powf), ("**", f64::powf)];
 
 /// MATLAB's elementwise operators, NumPy's prefix and a typeset minus, each with a plain form that
 /// keeps the columns.
@@ -65,33 +24,7 @@ const SPELLINGS: [(&str, &str); 5] = [
     ("−", "-"),
 ];
 
-fn truth(a: f64, b: f64, holds: bool) -> f64 {
-    a.partial_cmp(&b).map_or(f64::NAN, |_| holds.into())
-}
-
-/// A parsed formula.
-#[derive(Clone, Debug)]
-pub enum Formula {
-    Number(f64),
-    X,
-    Y,
-    Unary(Unary, Box<Self>),
-    Binary(Binary, Box<[Self; 2]>),
-}
-
-impl Formula {
-    pub fn at(&self, x: f64, y: f64) -> f64 {
-        match self {
-            Self::Number(value) => *value,
-            Self::X => x,
-            Self::Y => y,
-            Self::Unary(apply, inner) => apply(inner.at(x, y)),
-            Self::Binary(apply, pair) => apply(pair[0].at(x, y), pair[1].at(x, y)),
-        }
-    }
-}
-
-impl FromStr for Formula {
+impl FromStr for Expression {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
@@ -153,57 +86,57 @@ impl<'a> Parser<'a> {
     fn chain(
         &mut self,
         operators: &[(&str, Binary)],
-        [first, later]: [fn(&mut Self) -> Result<Formula>; 2],
+        [first, later]: [fn(&mut Self) -> Result<Expression>; 2],
         advice: Option<&str>,
-    ) -> Result<Formula> {
+    ) -> Result<Expression> {
         let (mut formula, mut joined) = (first(self)?, false);
         while let Some(&(token, apply)) = operators.iter().find(|op| self.rest.starts_with(op.0)) {
             if let Some(advice) = advice.filter(|_| joined) {
                 return Err(self.fault(format_args!("languages differ on this; {advice}")));
             }
             joined = self.take(token);
-            formula = Formula::Binary(apply, Box::new([formula, later(self)?]));
+            formula = Expression::Binary(apply, Box::new([formula, later(self)?]));
         }
         Ok(formula)
     }
 
-    fn comparison(&mut self) -> Result<Formula> {
+    fn comparison(&mut self) -> Result<Expression> {
         self.chain(&COMPARISONS, [Self::sum; 2], Some("write (a < b)*(b < c)"))
     }
 
-    fn sum(&mut self) -> Result<Formula> {
+    fn sum(&mut self) -> Result<Expression> {
         self.chain(&SUMS, [Self::product; 2], None)
     }
 
-    fn product(&mut self) -> Result<Formula> {
+    fn product(&mut self) -> Result<Expression> {
         self.chain(&PRODUCTS, [|parser| parser.signed(Self::power); 2], None)
     }
 
-    fn power(&mut self) -> Result<Formula> {
+    fn power(&mut self) -> Result<Expression> {
         let operands = [Self::atom, |parser: &mut Self| parser.signed(Self::atom)];
         self.chain(&POWERS, operands, Some("write a^(b^c) or (a^b)^c"))
     }
 
-    fn signed(&mut self, operand: fn(&mut Self) -> Result<Formula>) -> Result<Formula> {
+    fn signed(&mut self, operand: fn(&mut Self) -> Result<Expression>) -> Result<Expression> {
         let mut negative = false;
         while self.rest.starts_with(['+', '-']) {
             negative ^= !self.take("+") && self.take("-");
         }
         operand(self).map(|inner| match negative {
-            true => Formula::Unary(|a| -a, Box::new(inner)),
+            true => Expression::Unary(Unary::Negate, Box::new(inner)),
             false => inner,
         })
     }
 
     /// `N` formulas, in brackets and between commas.
-    fn arguments<const N: usize>(&mut self) -> Result<[Formula; N]> {
+    fn arguments<const N: usize>(&mut self) -> Result<[Expression; N]> {
         if self.depth == MAX_NESTING {
             return Err(self.fault(format_args!(
                 "brackets nest past the limit of {MAX_NESTING}"
             )));
         }
         self.depth += 1;
-        let mut arguments = [const { Formula::X }; N];
+        let mut arguments = [const { Expression::X }; N];
         for (i, argument) in arguments.iter_mut().enumerate() {
             self.require(if i == 0 { "(" } else { "," })?;
             *argument = self.comparison()?;
@@ -212,7 +145,7 @@ impl<'a> Parser<'a> {
         self.require(")").map(|()| arguments)
     }
 
-    fn atom(&mut self) -> Result<Formula> {
+    fn atom(&mut self) -> Result<Expression> {
         if self.rest.starts_with('(') {
             return self.arguments().map(|[inner]| inner);
         }
@@ -222,25 +155,27 @@ impl<'a> Parser<'a> {
         {
             let run = self.leading(|c| c.is_ascii_digit() || ".eE+-".contains(c));
             let mut numbers = (1..=run.len()).rev().map(|end| &run[..end]);
-            let (token, value) = numbers
-                .find_map(|token| Some((token, token.parse().ok()?)))
+            let token = numbers
+                .find(|token| token.parse::<f64>().is_ok())
                 .ok_or_else(|| self.expected("a number"))?;
+            let exact: Exact = token.parse().map_err(|cause| self.fault(cause))?;
             self.take(token);
-            return Ok(Formula::Number(value));
+            let rounded = exact.to_f64();
+            return Ok(Expression::Number(exact, rounded));
         }
         let (name, unread) = (self.leading(|c| c.is_alphanumeric() || c == '_'), self.rest);
         self.take(name);
         if let Some(&(_, apply)) = FUNCTIONS.iter().find(|known| known.0 == name) {
-            return (self.arguments()).map(|[inner]| Formula::Unary(apply, Box::new(inner)));
+            return (self.arguments()).map(|[inner]| Expression::Unary(apply, Box::new(inner)));
         }
         if let Some(&(_, apply)) = FUNCTIONS_OF_TWO.iter().find(|known| known.0 == name) {
-            return (self.arguments()).map(|pair| Formula::Binary(apply, Box::new(pair)));
+            return (self.arguments()).map(|pair| Expression::Binary(apply, Box::new(pair)));
         }
         match name {
-            "x" => Ok(Formula::X),
-            "y" => Ok(Formula::Y),
-            "pi" | "π" => Ok(Formula::Number(PI)),
-            "e" => Ok(Formula::Number(E)),
+            "x" => Ok(Expression::X),
+            "y" => Ok(Expression::Y),
+            "pi" | "π" => Ok(Expression::Pi),
+            "e" => Ok(Expression::E),
             "" => Err(self.expected("a number, a name or `(`")),
             _ => {
                 self.rest = unread;
@@ -282,7 +217,7 @@ mod tests {
             (" np.cos(π) − log(e)", -2.0),
         ] {
             assert_eq!(
-                text.parse::<Formula>().unwrap().at(2.0, 3.0),
+                text.parse::<Expression>().unwrap().at(2.0, 3.0),
                 value,
                 "{text}"
             );
@@ -302,7 +237,7 @@ mod tests {
             ("", "expected a number"),
             (&deep, "past the limit"),
         ] {
-            let fault = text.parse::<Formula>().unwrap_err().to_string();
+            let fault = text.parse::<Expression>().unwrap_err().to_string();
             assert!(fault.contains(message), "{fault}");
         }
     }

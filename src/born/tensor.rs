@@ -55,7 +55,7 @@ pub(super) fn inverse_row<A: Arithmetic>(arithmetic: &A, k: usize) -> Vec<(usize
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linear::Double;
+    use crate::born::Double;
 
     #[test]
     fn the_inverse_inverts() {

@@ -2,9 +2,8 @@
 //!
 //! V(x, y) ≈ Σₖ aₖ(x)·fₖ(y), with fₖ the Hermite functions or the scaled ones, and each aₖ a
 //! Legendre series on each piece of the support. The squared error is the sum of what the fₖ miss
-//! and of what the series miss. A [`Source`] is a [`formula`], a [`grid`] of samples or an [`image`].
+//! and of what the series miss. A [`Source`] is a formula, a [`grid`] of samples or an [`image`].
 
-pub(crate) mod formula;
 pub(crate) mod grid;
 pub(crate) mod image;
 mod matrix;
@@ -14,8 +13,8 @@ mod transverse;
 
 use rayon::prelude::*;
 
-pub use source::Source;
-pub use transverse::Family;
+pub(crate) use source::Source;
+pub(crate) use transverse::Family;
 
 use crate::problem::{self, limits};
 use crate::progress::Progress;
@@ -41,7 +40,7 @@ const DIGITS: i32 = 14;
 
 /// What to project on. Whatever is `None` is chosen to meet the tolerance with few coefficients.
 #[derive(Clone, Copy, Debug)]
-pub struct Basis {
+pub(crate) struct Basis {
     pub family: Option<Family>,
     /// The highest Legendre degree.
     pub degree: Option<usize>,
@@ -54,7 +53,7 @@ pub struct Basis {
 }
 
 /// Scalar terms, piece by piece and by rising order, and how well they match the source.
-pub struct Projection {
+pub(crate) struct Projection {
     pub terms: Vec<Term>,
     pub pieces: usize,
     /// The parts of the relative L² error that are due to x and to y, estimated by quadrature.
@@ -94,7 +93,7 @@ impl Projection {
     }
 }
 
-pub fn project(source: &Source, basis: &Basis, progress: &Progress) -> Result<Projection> {
+pub(crate) fn project(source: &Source, basis: &Basis, progress: &Progress) -> Result<Projection> {
     if let Some(family) = basis.family {
         return project_on(source, basis, family, progress);
     }
