@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Outcome;
-use crate::conformance::suite::{Selection, Suite};
-use crate::conformance::{Data, Format, Question, Report, Task, Tolerance, Trial};
+use super::selection::{self, Choice};
+use crate::conformance::{Data, Format, Question, Report, Suite, Task, Tolerance, Trial};
 use crate::error::quoted;
 use crate::table::read::{self, MAX_BYTES};
 use crate::{Error, Levels, Problem, Quantity, Result, files};
@@ -80,7 +80,7 @@ pub struct Args {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    selection: Selection,
+    selection: Choice,
 }
 
 impl Args {
@@ -89,17 +89,17 @@ impl Args {
             .as_deref()
             .map(files::check_writable)
             .transpose()?;
-        let suite = Suite::open(self.suite.as_deref())?;
+        let suite = selection::suite(self.suite.as_deref())?;
         let report = match (&self.run, &self.case, &self.candidate) {
             (Some(command), ..) => {
-                let cases = suite.select(&self.selection.clone().or_scattering())?;
+                let cases = selection::select(&suite, &self.selection.selection().or_scattering())?;
                 let trial = Trial {
                     command,
                     tolerance: self.tol,
                     time_limit: self.timeout,
                     jobs: self.jobs,
                 };
-                trial.run(&suite, &cases, &super::console::progress())?
+                trial.run(&cases, &super::console::progress())?
             }
             (None, Some(case), Some(candidate)) => {
                 let question = self.question(&suite, case)?;
@@ -130,21 +130,21 @@ impl Args {
         };
         let (text, case) = (
             name.display().to_string(),
-            name.to_str().and_then(|id| suite.case(id)),
+            name.to_str().and_then(|id| suite.case(id).ok()),
         );
         if let Some(case) = case
             && self.levels.is_none()
             && self.data.is_none()
-            && task.is_none_or(|task| task == case.quantity)
+            && task.is_none_or(|task| task == case.task())
         {
-            return Question::of_case(suite, case, self.tol);
+            return Question::of_case(case, self.tol);
         }
         // With --data, --quantity may say what they observe, as it does for `gradient`.
         let matrix = task.and_then(Task::matrix);
         let data = |path: &Path| Data::new(read::load(path)?, matrix, &path.display().to_string());
         let data = self.data.as_deref().map(data).transpose()?;
         let mut problem = match (case, &data) {
-            (Some(case), _) => suite.problem(case)?,
+            (Some(case), _) => case.problem()?,
             (None, _) if !name.exists() => {
                 return Err(Error::input(format!(
                     "{} is neither a file nor a fixture's id; `edgewave fixtures list` shows those",
@@ -159,13 +159,14 @@ impl Args {
         }
         match (
             data,
-            task.or(case.map(|case| case.quantity))
+            task.or(case.map(|case| case.task()))
                 .unwrap_or(Task::Matrix(Quantity::S)),
         ) {
             (Some(data), _) => Ok(Question::of_gradient(text, problem, data, self.tol)),
             (None, Task::Matrix(quantity)) => {
                 Question::of_problem(suite, text, problem, quantity, self.tol)
             }
+            (None, Task::Field) => Err(Error::input("a field that is no fixture needs its points")),
             (None, Task::Gradient) => {
                 Err(Error::input("a gradient that is no fixture needs --data"))
             }

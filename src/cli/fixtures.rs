@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::Outcome;
-use crate::conformance::suite::{Case, Selection, Suite};
+use super::selection::{self, Choice};
+use crate::conformance::{Case, Selection, Suite};
 use crate::solution::Shard;
 use crate::{Result, files};
 
@@ -35,7 +36,7 @@ enum Action {
         suite: Option<PathBuf>,
 
         #[command(flatten)]
-        selection: Selection,
+        choice: Choice,
     },
     /// Write out the suite: its manifest, problems and expected values
     Export {
@@ -52,7 +53,7 @@ enum Action {
         shard: Option<Shard>,
 
         #[command(flatten)]
-        selection: Selection,
+        choice: Choice,
     },
 }
 
@@ -79,53 +80,55 @@ impl Args {
             Action::List {
                 json,
                 suite,
-                selection,
+                choice,
             } => {
-                let suite = Suite::open(suite.as_deref())?;
-                let cases = suite.select(&selection)?;
+                let suite = selection::suite(suite.as_deref())?;
+                let cases = selection::select(&suite, &choice.selection())?;
                 files::write_output(None, |out| list(out, &cases, json))?;
+                let more = suite.select(&choice.selection().with_optional())?.len() - cases.len();
+                if more > 0 {
+                    say!("and {more} with formulas or fields, which --all shows");
+                }
             }
             Action::Export { folder } => {
-                let suite = Suite::open(None)?;
+                let suite = Suite::builtin()?;
                 suite.export(folder.path())?;
                 say!(
                     "{} cases written to {}",
-                    suite.cases.len(),
+                    suite.cases().len(),
                     folder.path().display()
                 );
             }
             Action::Generate {
                 folder,
                 shard,
-                selection,
-            } => generate(folder.path(), &selection, shard.unwrap_or_default())?,
+                choice,
+            } => generate(
+                folder.path(),
+                &choice.selection(),
+                shard.unwrap_or_default(),
+            )?,
         }
         Ok(Outcome::Success)
     }
 }
 
-fn list(out: &mut dyn Write, cases: &[&Case], json: bool) -> io::Result<()> {
+fn list(out: &mut dyn Write, cases: &[Case], json: bool) -> io::Result<()> {
     if json {
-        serde_json::to_writer_pretty(&mut *out, cases)?;
+        let entries: Vec<_> = cases.iter().map(Case::entry).collect();
+        serde_json::to_writer_pretty(&mut *out, &entries)?;
         return writeln!(out);
     }
-    let width = cases.iter().map(|case| case.id.len()).max().unwrap_or(0);
+    let width = cases.iter().map(|case| case.id().len()).max().unwrap_or(0);
     writeln!(
         out,
         "{:width$}  rung          quantity  kind       levels  tolerance  description",
         "id"
     )?;
-    for Case {
-        id,
-        rung,
-        quantity,
-        kind,
-        levels,
-        tolerance,
-        description,
-        ..
-    } in cases
-    {
+    for case in cases {
+        let (id, rung, quantity, kind) = (case.id(), case.rung(), case.task(), case.kind());
+        let (levels, tolerance, description) =
+            (case.levels(), case.tolerance(), case.description());
         writeln!(
             out,
             "{id:width$}  {rung:12}  {quantity:8}  {kind:9}  {levels:6}  {tolerance:9e}  {description}"
@@ -137,7 +140,7 @@ fn list(out: &mut dyn Write, cases: &[&Case], json: bool) -> io::Result<()> {
 #[cfg(feature = "oracle")]
 fn generate(folder: &Path, selection: &Selection, shard: Shard) -> Result<()> {
     let progress = super::console::progress();
-    let tally = crate::conformance::suite::generate(folder, selection, shard, &progress)?;
+    let tally = crate::conformance::generate::generate(folder, selection, shard, &progress)?;
     let state = match tally.awaited {
         0 => "the manifest is written".into(),
         awaited => format!("the manifest waits for {awaited} more from other shards"),

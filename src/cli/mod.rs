@@ -13,6 +13,7 @@ mod invert;
 mod plot;
 mod project;
 mod reconstruct;
+mod selection;
 mod solve;
 mod verify;
 

@@ -8,13 +8,15 @@
 mod answer;
 mod command;
 mod diagnosis;
+#[cfg(feature = "oracle")]
+pub(crate) mod generate;
 mod grade;
 mod gradient;
 mod question;
 mod reference;
 mod report;
 mod scorecard;
-pub(crate) mod suite;
+mod suite;
 mod task;
 
 pub(crate) use grade::Tolerance;
@@ -22,4 +24,5 @@ pub(crate) use gradient::Data;
 pub(crate) use question::Question;
 pub(crate) use report::{Format, Report};
 pub(crate) use scorecard::Trial;
-pub(crate) use task::Task;
+pub use suite::{Case, Kind, Selection, Suite};
+pub use task::Task;

@@ -6,7 +6,7 @@ use super::answer::Answer;
 use super::diagnosis::{self, Explanation};
 use super::grade::{Grade, Tolerance};
 use super::reference::{Basis, Reference};
-use super::suite::{Case, File, Suite};
+use super::suite::{Case, Suite};
 use super::{Task, gradient};
 use crate::progress::Progress;
 use crate::solution::top_open;
@@ -39,17 +39,16 @@ pub struct Marking {
 }
 
 impl Question {
-    pub fn of_case(suite: &Suite, case: &Case, tolerance: Option<Tolerance>) -> Result<Self> {
-        let data = |file: &File| {
-            gradient::Data::parse(&suite.read(file)?, case.matrix, &suite.place(&file.path))
-        };
+    pub fn of_case(case: &Case, tolerance: Option<Tolerance>) -> Result<Self> {
+        let data =
+            |text: String| gradient::Data::parse(&text, case.quantity(), &case.place("data.csv"));
         Ok(Self {
-            name: case.id.clone(),
-            data: case.files.data.as_ref().map(data).transpose()?,
-            problem: suite.problem(case)?,
-            quantity: case.matrix,
-            tolerance: tolerance.unwrap_or(Tolerance::new(case.tolerance)),
-            fixture: Some((case.clone(), suite.read(&case.files.expected)?)),
+            name: case.id().into(),
+            data: case.observations()?.map(data).transpose()?,
+            problem: case.problem()?,
+            quantity: case.quantity(),
+            tolerance: tolerance.unwrap_or(Tolerance::new(case.tolerance())),
+            fixture: Some((case.clone(), case.table()?)),
         })
     }
 
@@ -61,13 +60,13 @@ impl Question {
         quantity: Quantity,
         tolerance: Option<Tolerance>,
     ) -> Result<Self> {
-        for case in &suite.cases {
-            let is_alike = case.quantity == Task::Matrix(quantity)
-                && Levels::Fixed(case.levels) == problem.levels();
-            if is_alike && suite.problem(case)? == problem {
+        for case in suite.cases() {
+            let is_alike = case.task() == Task::Matrix(quantity)
+                && Levels::Fixed(case.levels()) == problem.levels();
+            if is_alike && case.problem()? == problem {
                 return Ok(Self {
                     name,
-                    ..Self::of_case(suite, case, tolerance)?
+                    ..Self::of_case(case, tolerance)?
                 });
             }
         }
@@ -136,7 +135,7 @@ impl Question {
     ) -> Result<Marking> {
         let (problem, tolerance) = (&self.problem, self.tolerance);
         let stored = |(case, table): &(Case, String)| {
-            gradient::Reference::stored(problem, data, case.levels, case.digits, table)
+            gradient::Reference::stored(problem, data, case.levels(), case.digits(), table)
         };
         let reference = match self.fixture.as_ref().map(stored).transpose()? {
             Some(stored) if stored.basis.is_final(tolerance) => stored,
@@ -162,7 +161,7 @@ impl Question {
         let estimate = self
             .fixture
             .as_ref()
-            .and_then(|(case, _)| case.truncation_estimate);
+            .and_then(|(case, _)| case.truncation_estimate());
         if let Some(estimate) =
             estimate.filter(|estimate| grade.wrong > 0 && grade.log10_error() <= estimate.log10())
         {

@@ -9,8 +9,8 @@ use std::{fs, thread};
 
 use super::command::{self, Breakdown, Output, Stop, Template};
 use super::report::{Line, Report};
-use super::suite::{Case, Suite};
-use super::{Question, Tolerance};
+use super::suite::Case;
+use super::{Question, Task, Tolerance};
 use crate::progress::Progress;
 use crate::{Error, Result};
 
@@ -25,7 +25,7 @@ pub struct Trial<'a> {
 
 impl Trial<'_> {
     /// Commands run on threads of their own, while this one marks what they print.
-    pub fn run(&self, suite: &Suite, cases: &[&Case], progress: &Progress) -> Result<Report> {
+    pub fn run(&self, cases: &[Case], progress: &Progress) -> Result<Report> {
         let template = Template::new(self.command)?;
         let scratch = tempfile::Builder::new().prefix("edgewave-").tempdir();
         let scratch = scratch.map_err(|cause| Error::io("a temporary folder", cause))?;
@@ -42,7 +42,7 @@ impl Trial<'_> {
                         && !stop.is_raised()
                     {
                         let start = Instant::now();
-                        let output = self.ask(suite, cases[index], template, folder, stop);
+                        let output = self.ask(&cases[index], template, folder, stop);
                         _ = sender.send((index, output, start.elapsed()));
                     }
                 });
@@ -51,7 +51,7 @@ impl Trial<'_> {
             let marked = receiver.into_iter().map(|(index, output, time)| {
                 stop.check()?;
                 progress.advance(1.0 / cases.len() as f64);
-                Ok((index, self.mark(suite, cases[index], output?, time)?))
+                Ok((index, self.mark(&cases[index], output?, time)?))
             });
             marked
                 .collect::<Result<Vec<_>>>()
@@ -67,44 +67,29 @@ impl Trial<'_> {
     /// The command is handed the question's files, and never the expected values.
     fn ask(
         &self,
-        suite: &Suite,
         case: &Case,
         template: &Template,
         folder: &Path,
         stop: &Stop,
     ) -> Result<Result<Output, Breakdown>> {
-        let path = |ending: &str| folder.join(format!("{}.{ending}", case.id));
-        let files = &case.files;
-        let inputs = [
-            ("toml", Some(&files.problem)),
-            ("json", Some(&files.problem_json)),
-            ("data.csv", files.data.as_ref()),
-        ];
-        for (ending, file) in inputs {
-            if let Some(file) = file {
-                fs::write(path(ending), suite.read(file)?)
-                    .map_err(|cause| Error::io(path(ending).display(), cause))?;
-            }
+        let path = |ending: &str| folder.join(format!("{}.{ending}", case.id()));
+        for (ending, text) in case.inputs()? {
+            fs::write(path(ending), text)
+                .map_err(|cause| Error::io(path(ending).display(), cause))?;
         }
         let fields = command::Fields {
             problem: path("toml"),
             json: path("json"),
-            data: files.data.as_ref().map(|_| path("data.csv")),
+            data: (case.task() == Task::Gradient).then(|| path("data.csv")),
             out: path("out.csv"),
-            id: &case.id,
-            quantity: case.matrix,
+            id: case.id(),
+            quantity: case.quantity(),
         };
         template.run(&fields, self.time_limit, stop)
     }
 
-    fn mark(
-        &self,
-        suite: &Suite,
-        case: &Case,
-        output: Result<Output, Breakdown>,
-        time: Duration,
-    ) -> Result<Line> {
-        let question = Question::of_case(suite, case, self.tolerance)?;
+    fn mark(&self, case: &Case, output: Result<Output, Breakdown>, time: Duration) -> Result<Line> {
+        let question = Question::of_case(case, self.tolerance)?;
         let table = output.and_then(|Output { text, stderr }| {
             let cause = |error| Breakdown {
                 cause: format!("the table cannot be read: {error}"),
@@ -117,7 +102,7 @@ impl Trial<'_> {
             Err(breakdown) => Err(breakdown),
         };
         Ok(Line {
-            rung: Some(case.rung.clone()),
+            rung: Some(case.rung().into()),
             time: Some(time),
             ..Line::new(&question, outcome)
         })

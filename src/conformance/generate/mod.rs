@@ -4,18 +4,22 @@
 //! whole, and then a record of it is left there. Whichever run finds every case done gathers the
 //! records into the manifest, and clears them away.
 
+mod catalog;
+mod make;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::catalog::{self, Recipe};
-use super::manifest::{Case, FORMAT, Manifest};
-use super::{MANIFEST, SCHEMA, Selection, Suite, claim, create_folder, make, write};
-use crate::conformance::diagnosis::Mistake;
+use super::diagnosis::Mistake;
+use super::suite::Selection;
+use super::suite::manifest::{Entry, FORMAT, Manifest};
+use super::suite::store::{MANIFEST, SCHEMA, Store, claim, create_folder, write};
 use crate::progress::Progress;
 use crate::solution::Shard;
 use crate::{Error, Result};
+use catalog::Recipe;
 
 const UNFINISHED: &str = ".unfinished";
 const RECORD: &str = "record.json";
@@ -36,13 +40,10 @@ pub fn generate(
     progress: &Progress,
 ) -> Result<Tally> {
     let recipes = catalog::recipes();
-    let selected = selection.pick(&recipes, |recipe| &recipe.case)?;
+    let selected = (selection.clone().with_optional()).pick(&recipes, |recipe| &recipe.case)?;
     claim(
         folder,
-        &recipes
-            .iter()
-            .map(|recipe| recipe.case.clone())
-            .collect::<Vec<_>>(),
+        recipes.iter().flat_map(|recipe| recipe.case.files.iter()),
     )?;
 
     let share: Vec<_> = (0..)
@@ -83,12 +84,15 @@ pub fn generate(
     })
 }
 
-fn workshop(folder: &Path, case: &Case) -> PathBuf {
+fn workshop(folder: &Path, case: &Entry) -> PathBuf {
     folder.join(UNFINISHED).join(&case.id)
 }
 
 /// The cases that a folder claims to hold, by its records and then by its manifest.
-struct State(Suite);
+struct State {
+    store: Store,
+    cases: Vec<Entry>,
+}
 
 impl State {
     /// The records are read first: another run removes them only once the manifest lists them.
@@ -98,26 +102,21 @@ impl State {
             .flatten()
             .flatten();
         let records = workshops.filter_map(|workshop| fs::read(workshop.path().join(RECORD)).ok());
-        let mut cases: Vec<Case> = records
+        let mut cases: Vec<Entry> = records
             .filter_map(|record| serde_json::from_slice(&record).ok())
             .collect();
-        cases.extend(
-            Suite::open(Some(folder))
-                .into_iter()
-                .flat_map(|suite| suite.cases),
-        );
-        Self(Suite {
-            folder: Some(folder.into()),
-            cases,
-        })
+        let store = Store::Folder(folder.into());
+        let manifest = store.manifest().and_then(|text| Manifest::parse(&text));
+        cases.extend(manifest.into_iter().flat_map(Manifest::into_entries));
+        Self { store, cases }
     }
 
     /// The case, if it is the recipe's and its files are intact.
-    fn finished(&self, recipe: &Recipe) -> Option<Case> {
-        let is_intact = |case: &Case| case.files.iter().all(|file| self.0.read(file).is_ok());
+    fn finished(&self, recipe: &Recipe) -> Option<Entry> {
+        let is_intact = |case: &Entry| case.files.iter().all(|file| self.store.read(file).is_ok());
         let is_done =
-            |case: &&Case| case.id == recipe.case.id && recipe.describes(case) && is_intact(case);
-        self.0.cases.iter().find(is_done).cloned()
+            |case: &&Entry| case.id == recipe.case.id && recipe.describes(case) && is_intact(case);
+        self.cases.iter().find(is_done).cloned()
     }
 }
 
@@ -133,20 +132,22 @@ fn make_in(folder: &Path, recipe: &Recipe) -> Result<()> {
     write(&workshop.join(RECORD), &json(&case))
 }
 
-fn finish(folder: &Path, cases: Vec<Case>) -> Result<()> {
+fn finish(folder: &Path, cases: Vec<Entry>) -> Result<()> {
     let mistakes = Mistake::ALL
         .iter()
         .map(|mistake| (mistake.id().into(), mistake.title().into()));
+    let (optional_cases, cases) = cases.into_iter().partition(Entry::is_optional);
     let manifest = Manifest {
         schema: SCHEMA.into(),
         format: FORMAT,
         mistakes: mistakes.collect(),
         cases,
+        optional_cases,
     };
     write(&folder.join(MANIFEST), &json(&manifest))?;
     // Another shard may be clearing up too, and what is left over does no harm.
-    for case in &manifest.cases {
-        _ = fs::remove_dir_all(workshop(folder, case));
+    for case in manifest.into_entries() {
+        _ = fs::remove_dir_all(workshop(folder, &case));
     }
     _ = fs::remove_dir(folder.join(UNFINISHED));
     Ok(())

@@ -4,9 +4,8 @@
 
 use serde::Deserialize;
 
-use super::CASES;
-use super::manifest::{Case, File, Files, Kind, as_text, sha256};
-use crate::conformance::Task;
+use crate::conformance::suite::manifest::{Entry, File, Files, Scope, as_text, sha256};
+use crate::conformance::task::Task;
 use crate::{Levels, Problem, Quantity};
 
 macro_rules! rungs {
@@ -30,18 +29,18 @@ const TOLERANCE: f64 = 1e-10;
 
 #[derive(Deserialize)]
 struct Rung {
-    case: Vec<Entry>,
+    case: Vec<Draft>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Entry {
+struct Draft {
     id: String,
     description: String,
     #[serde(default, with = "as_text")]
     matrix: Quantity,
     #[serde(default)]
-    kind: Kind,
+    kind: Scope,
     digits: Option<usize>,
     tolerance: Option<f64>,
     /// The text of a problem file, or the id of an earlier case.
@@ -65,7 +64,7 @@ pub struct Data {
 
 pub struct Recipe {
     /// Without what must be computed: two checksums, the estimate and the mistakes.
-    pub case: Case,
+    pub case: Entry,
     pub problem: Problem,
     /// With the problem that is observed.
     pub data: Option<(Data, Problem)>,
@@ -77,7 +76,7 @@ impl Recipe {
     }
 
     /// Whether `made` is this case, as far as can be told without computing it.
-    pub fn describes(&self, made: &Case) -> bool {
+    pub fn describes(&self, made: &Entry) -> bool {
         let mut stated = made.clone();
         (stated.truncation_estimate, stated.catches) = (None, Vec::new());
         stated.files.expected.sha256.clear();
@@ -103,7 +102,7 @@ pub fn recipes() -> Vec<Recipe> {
     recipes
 }
 
-fn recipe(rung: &str, entry: Entry, earlier: &[Recipe]) -> crate::Result<Recipe> {
+fn recipe(rung: &str, entry: Draft, earlier: &[Recipe]) -> crate::Result<Recipe> {
     let named = |text: &str| match earlier.iter().find(|recipe| recipe.case.id == text) {
         Some(recipe) => Ok(recipe.problem.clone()),
         None => text.parse(),
@@ -127,16 +126,17 @@ fn recipe(rung: &str, entry: Entry, earlier: &[Recipe]) -> crate::Result<Recipe>
     };
     let data = entry.data.map(observed).transpose()?;
     let file = |ending: &str| File {
-        path: format!("{CASES}/{}.{ending}", entry.id),
+        path: format!("cases/{}.{ending}", entry.id),
         sha256: String::new(),
     };
     let files = Files {
         problem: file("toml"),
         problem_json: file("json"),
         data: data.as_ref().map(|_| file("data.csv")),
+        points: None,
         expected: file("csv"),
     };
-    let case = Case {
+    let case = Entry {
         id: entry.id,
         rung: rung.into(),
         description: entry.description,
@@ -147,9 +147,10 @@ fn recipe(rung: &str, entry: Entry, earlier: &[Recipe]) -> crate::Result<Recipe>
             Task::Matrix(entry.matrix)
         },
         matrix: entry.matrix,
-        kind: entry.kind,
+        scope: entry.kind,
         levels,
         truncation_estimate: None,
+        truncation_bound: None,
         digits: entry.digits.unwrap_or(DIGITS),
         proven: data.is_none(),
         tolerance: entry.tolerance.unwrap_or(TOLERANCE),

@@ -2,10 +2,10 @@
 //! by exact arithmetic, so it is the same on every machine.
 
 use super::catalog::{Data, Recipe};
-use super::manifest::{Case, Kind, sha256};
 use crate::conformance::diagnosis::caught_by;
 use crate::conformance::gradient;
 use crate::conformance::reference::Reference;
+use crate::conformance::suite::manifest::{Entry, Scope, sha256};
 use crate::inverse;
 use crate::progress::Progress;
 use crate::solution::top_open;
@@ -17,7 +17,7 @@ const COMPARED_DIGITS: usize = 20;
 const CONVERGED_DIGITS: i32 = 12;
 
 /// The case's entry in the manifest, and the text of its files in the order of `Files::iter`.
-pub fn make(recipe: &Recipe) -> Result<(Case, Vec<String>)> {
+pub fn make(recipe: &Recipe) -> Result<(Entry, Vec<String>)> {
     let (mut case, problem) = (recipe.case.clone(), &recipe.problem);
     if let Some((data, observed)) = &recipe.data {
         return make_gradient(recipe, observations(data, observed, case.matrix)?);
@@ -27,7 +27,7 @@ pub fn make(recipe: &Recipe) -> Result<(Case, Vec<String>)> {
     table::write::proven(&mut table, solution.matrices(), case.digits)
         .expect("memory can be written");
     let expected = String::from_utf8(table).expect("a table is text");
-    if case.kind == Kind::Converged {
+    if case.scope == Scope::Converged {
         case.truncation_estimate = Some(truncation_estimate(problem, &case, solution.matrices())?);
     }
     let caught = caught_by(
@@ -42,7 +42,7 @@ pub fn make(recipe: &Recipe) -> Result<(Case, Vec<String>)> {
     Ok((case, vec![recipe.toml(), problem.to_json(), expected]))
 }
 
-fn make_gradient(recipe: &Recipe, observations: String) -> Result<(Case, Vec<String>)> {
+fn make_gradient(recipe: &Recipe, observations: String) -> Result<(Entry, Vec<String>)> {
     let (mut case, problem) = (recipe.case.clone(), &recipe.problem);
     let data = gradient::Data::parse(&observations, case.matrix, "the data")?;
     let (levels, derivatives) = data.differences(problem, case.digits, &Progress::default())?;
@@ -65,7 +65,7 @@ fn make_gradient(recipe: &Recipe, observations: String) -> Result<(Case, Vec<Str
         .for_each(|file| file.sha256 = sha256(&observations));
     Ok((
         case,
-        vec![recipe.toml(), problem.to_json(), expected, observations],
+        vec![recipe.toml(), problem.to_json(), observations, expected],
     ))
 }
 
@@ -105,7 +105,7 @@ fn pairs(matrix: &Proven) -> impl Iterator<Item = (Mode, Mode)> {
 
 /// Twice the largest change of an entry from level N to two higher ones, of either parity, rounded
 /// up to one digit.
-fn truncation_estimate(problem: &Problem, case: &Case, matrices: &[Proven]) -> Result<f64> {
+fn truncation_estimate(problem: &Problem, case: &Entry, matrices: &[Proven]) -> Result<f64> {
     if case.matrix == Quantity::Tr || case.levels < top_open(problem) {
         return Err(Error::input(
             "a converged case holds all open modes and no others",
