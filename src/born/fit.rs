@@ -8,7 +8,7 @@ use faer::Mat;
 use num_complex::Complex64;
 
 use super::fourier::{spherical_bessel, transform};
-use super::{Component, Plan, Scheme};
+use super::plan::{Component, Plan, Scheme};
 use crate::problem::limits;
 use crate::waveguide::Spectrum;
 use crate::{Error, Exact, Mode, Model, Pauli, Profile, Result, Term};
@@ -19,12 +19,12 @@ const MAX_CONDITION: f64 = 1e13;
 const MAX_WORK: f64 = 2e10;
 
 /// The Legendre polynomials up to a degree, on an interval.
-pub(crate) struct Basis {
+pub(crate) struct Polynomials {
     /// A term with every coefficient zero.
     blank: Term,
 }
 
-/// A potential that matches the transforms as well as its basis allows.
+/// A potential that matches the transforms as well as its degree allows.
 pub(crate) struct Fit {
     pub terms: Vec<Term>,
     /// The largest condition number among the systems solved.
@@ -33,7 +33,7 @@ pub(crate) struct Fit {
     pub residual: f64,
 }
 
-impl Basis {
+impl Polynomials {
     pub fn new(support: [Exact; 2], degree: usize) -> Result<Self> {
         if degree > limits::DEGREE {
             let limit = limits::DEGREE;
@@ -90,7 +90,7 @@ impl Basis {
         let (mut condition, mut misfit) = (direct.condition, direct.misfit);
 
         if scheme.is_hermitian() {
-            // b̂ₖ = iξ v̂ₖ,₂ + √(k+1) v̂ₖ₊₁,₃ − √k v̂ₖ₋₁,₃. The gauge fields in the basis are those of a
+            // b̂ₖ = iξ v̂ₖ,₂ + √(k+1) v̂ₖ₊₁,₃ − √k v̂ₖ₋₁,₃. The gauge fields of this degree are those of a
             // χ of order below K that vanishes at both ends.
             let fields = orders + 1;
             let entry = |row: usize, column: usize| {

@@ -1,27 +1,87 @@
-//! The linearised theory: Born data, and the explicit way back from them to the potential.
+//! The linearised theory: the explicit way back from Born data to the potential.
 //!
 //! Write V = Σ vₖ,ᵢ(x) φ̃ₖ(y) σᵢ, with φ̃ₖ the scaled Hermite functions, and v̂(ξ) = ∫ v e^{−iξx} dx.
-//! To first order, entry (m, p) of S − I sees V only through the v̂ₖ,ᵢ(ξₘ − ξₚ): that is [`data`].
-//! So each pair of levels has an energy at which it samples a given ξ ([`sampling`]). A [`plan`]
-//! lists the samples that make the system triangular in the Hermite [`tensor`], [`weights`] solves
-//! that system, [`recovery`] applies the solution to data, and [`fit`] returns from ξ to x.
+//! To first order, entry (m, p) of S − I sees V only through the v̂ₖ,ᵢ(ξₘ − ξₚ). A [`Survey`] lists
+//! the entries that determine them at chosen frequencies, and turns such [`Data`] into a
+//! [`Reconstruction`].
+//!
+//! ```
+//! use edgewave::born::{Component, Data, Scheme, Survey};
+//! use edgewave::{Model, Problem, Quantity, Solver};
+//!
+//! let bar: Problem = "
+//!     energies = [1]
+//!     term = [{ support = [-0.5, 0.5], x.legendre = [1], y.scaled_hermite = 2 }]"
+//!     .parse()?;
+//! let survey = Survey::new(Scheme::scalar(Model::Dirac, 2)?, &[3.into()])?;
+//! let born = Solver::new().solve(&survey.problem(&bar)?, Quantity::Born)?;
+//! let found = survey.reconstruct(&Data::of(born.matrices())?)?;
+//!
+//! let transform = &found.transforms()[2];
+//! assert_eq!((transform.component(), transform.order()), (Component::Scalar, 2));
+//! assert!((transform.value() - 1.5_f64.sin() / 1.5).norm() < 1e-14);
+//!
+//! let fitted = found.fit(["-0.5".parse()?, "0.5".parse()?], 0)?;
+//! assert!((fitted.problem().terms()[2].legendre()[0].to_f64() - 1.0).abs() < 1e-14);
+//! assert!(found.warnings().is_empty() && fitted.warnings().is_empty());
+//! # Ok::<(), edgewave::Error>(())
+//! ```
+//!
+//! With the oracle, the same round trip is a proof:
+//!
+//! ```
+//! # #[cfg(feature = "oracle")] {
+//! # use edgewave::born::{Data, Scheme, Survey};
+//! # use edgewave::{Model, Oracle, Problem, Quantity};
+//! # let bar: Problem = "energies = [1]
+//! #     term = [{ support = [-0.5, 0.5], x.legendre = [1], y.scaled_hermite = 2 }]".parse()?;
+//! let survey = Survey::new(Scheme::scalar(Model::Dirac, 2)?, &[3.into()])?.with_digits(20)?;
+//! let born = Oracle::new(22)?.solve(&survey.problem(&bar)?, Quantity::Born)?;
+//! let found = survey.reconstruct(&Data::of_proven(born.matrices())?)?;
+//!
+//! let [re, _, radius] = found.transforms()[2].enclosure().unwrap();
+//! assert_eq!(re.to_string(), "0.66499665773603628729");
+//! assert!(radius.to_f64() <= 1e-20 && found.conditions().is_empty());
+//! # }
+//! # Ok::<(), edgewave::Error>(())
+//! ```
 
-mod arithmetic;
+// Born data.
 mod data;
-mod fit;
 mod fourier;
+
+// One frequency. Each pair of levels has an energy at which it samples ξ, a plan lists the samples
+// that make the system triangular in the Hermite tensor, and the weights solve that system.
+mod arithmetic;
+#[cfg(feature = "oracle")]
+mod intervals;
 mod plan;
 mod recovery;
 mod sampling;
 mod tensor;
 mod weights;
 
-#[cfg(feature = "oracle")]
-pub(crate) use arithmetic::Real;
-pub(crate) use arithmetic::{Arithmetic, Double};
+// Several frequencies, and data as they come.
+mod appraisal;
+mod extent;
+mod fit;
+mod measurements;
+mod observed;
+mod reconstruction;
+mod survey;
+
+pub use extent::Extent;
+pub use observed::Data;
+pub use plan::{Component, Scheme};
+pub use reconstruction::{Potential, Reconstruction, Transform};
+pub use survey::Survey;
+
+pub(crate) use arithmetic::Double;
 pub(crate) use data::born;
-pub(crate) use fit::Basis;
-pub(crate) use plan::{Component, Plan, Scheme, Unknown, energy_decimals};
-pub(crate) use recovery::{Amplification, Rectangle};
+pub(crate) use fit::Polynomials;
+#[cfg(feature = "oracle")]
+pub(crate) use intervals::Intervals;
+pub(crate) use plan::{Plan, Unknown};
+pub(crate) use recovery::Rectangle;
 pub(crate) use sampling::{Sample, Sign};
 pub(crate) use tensor::overlap;

@@ -1,13 +1,10 @@
 //! What a reconstruction finds, and what must be measured for it.
 
-use std::collections::BTreeSet;
 use std::fmt;
 
-use rayon::prelude::*;
-
-use super::{Sample, Sign};
+use super::sampling::{Sample, Sign};
 use crate::problem::limits;
-use crate::{Error, Exact, Levels, Model, Problem, Result, Term};
+use crate::{Error, Exact, Model, Result};
 
 /// The highest order K.
 const MAX_ORDER: usize = 200;
@@ -18,7 +15,8 @@ const FREQUENCY_BITS: u64 = 6700;
 
 /// A function that the data determine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Component {
+#[non_exhaustive]
+pub enum Component {
     /// The scalar part v₀.
     Scalar,
     /// The σ₁ part v₁.
@@ -45,15 +43,32 @@ pub(crate) struct Unknown {
 }
 
 /// A class of potentials: those in the span of φ̃₀ … φ̃_K, scalar or Hermitian.
+///
+/// ```
+/// use edgewave::{Model, born::Scheme};
+///
+/// assert!(Scheme::scalar(Model::KleinGordon, 6).is_ok());
+/// assert!(Scheme::hermitian(201).is_err());
+/// ```
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Scheme {
+pub struct Scheme {
     model: Model,
     order: usize,
     hermitian: bool,
 }
 
 impl Scheme {
-    pub fn new(model: Model, order: usize, hermitian: bool) -> Result<Self> {
+    /// Scalar potentials of order up to K. Fails past the limit of 200.
+    pub fn scalar(model: Model, order: usize) -> Result<Self> {
+        Self::new(model, order, false)
+    }
+
+    /// Dirac potentials with all four Pauli components, of order up to K. Fails past the limit of 200.
+    pub fn hermitian(order: usize) -> Result<Self> {
+        Self::new(Model::Dirac, order, true)
+    }
+
+    pub(crate) fn new(model: Model, order: usize, hermitian: bool) -> Result<Self> {
         if order > MAX_ORDER {
             return Err(Error::input(format!(
                 "the order is {order}, past the limit of {MAX_ORDER}"
@@ -61,8 +76,9 @@ impl Scheme {
         }
         if hermitian && model == Model::KleinGordon {
             return Err(Error::input(
-                "klein-gordon takes a scalar potential, so --hermitian has no meaning",
-            ));
+                "klein-gordon takes a scalar potential, so a Hermitian scheme has no meaning",
+            )
+            .concerning("hermitian"));
         }
         Ok(Self {
             model,
@@ -71,20 +87,20 @@ impl Scheme {
         })
     }
 
-    pub fn model(self) -> Model {
+    pub(crate) fn model(self) -> Model {
         self.model
     }
 
-    pub fn order(self) -> usize {
+    pub(crate) fn order(self) -> usize {
         self.order
     }
 
-    pub fn is_hermitian(self) -> bool {
+    pub(crate) fn is_hermitian(self) -> bool {
         self.hermitian
     }
 
     /// What is found at each frequency, in the order of every list of values.
-    pub fn unknowns(self) -> Vec<Unknown> {
+    pub(crate) fn unknowns(self) -> Vec<Unknown> {
         let up_to = |component, top| (0..=top).map(move |k| Unknown { component, k });
         let mut unknowns: Vec<_> = up_to(Component::Scalar, self.order).collect();
         if self.hermitian {
@@ -94,8 +110,25 @@ impl Scheme {
         unknowns
     }
 
+    /// Where orders above K do enter the results, what is taken for granted of them.
+    pub(crate) fn premise(self) -> Option<String> {
+        let order = self.order;
+        match self.model {
+            _ if self.hermitian => Some(format!(
+                "v0 has no part of order {} or {}; this matters only to b at k = {order} and {}",
+                order + 1,
+                order + 2,
+                order + 1
+            )),
+            Model::Dirac if order < 2 => {
+                Some("v0 has no part of order 2; this matters only at k = 0".into())
+            }
+            _ => None,
+        }
+    }
+
     /// The highest level among the entries to measure.
-    pub fn top_level(self) -> usize {
+    pub(crate) fn top_level(self) -> usize {
         let levels = self.pairs().into_iter().flat_map(|(levels, _)| levels);
         levels.max().unwrap_or(0)
     }
@@ -122,7 +155,7 @@ impl Scheme {
     }
 
     /// The entries to measure for one frequency, or the reason why it is not admissible.
-    pub fn plan(self, xi: &Exact) -> Result<Plan> {
+    pub(crate) fn plan(self, xi: &Exact) -> Result<Plan> {
         let refuse =
             |why: &str| Error::input(format!("xi = {} is not admissible: {why}", xi.brief()));
         if xi.is_zero() || xi.is_negative() {
@@ -165,17 +198,6 @@ impl Scheme {
                 .collect::<Result<_>>()?,
         })
     }
-
-    /// A potential at the energies of some plans, with just the levels that they need.
-    pub fn problem(self, plans: &[Plan], digits: usize, terms: Vec<Term>) -> Result<Problem> {
-        let (decimals, samples) = (
-            energy_decimals(plans, digits),
-            plans.iter().flat_map(Plan::samples),
-        );
-        let energies: BTreeSet<_> = samples.map(|sample| sample.energy(decimals)).collect();
-        Problem::new(self.model, energies.into_iter().collect(), terms)?
-            .with_levels(Levels::Fixed(self.top_level()))
-    }
 }
 
 /// The entries that determine a scheme's unknowns at one frequency. None is on the diagonal, so
@@ -201,20 +223,4 @@ impl Plan {
     pub fn samples(&self) -> &[Sample] {
         &self.samples
     }
-
-    /// The decimals of an energy whose rounding leaves `digits` decimals of the result untouched,
-    /// for a potential of moderate size and position.
-    fn energy_decimals(&self, digits: usize) -> usize {
-        const GUARD: usize = 8;
-        let sensitivity = self.samples.iter().map(Sample::log10_sensitivity);
-        let lost = sensitivity.fold(0.0, f64::max) + self.amplification().factor.log10().max(0.0);
-        digits + GUARD + lost.ceil() as usize
-    }
-}
-
-/// The decimals of the energies of some plans, for results of `digits` decimals. They are the same
-/// for all, so that an energy which two plans share is written once.
-pub(crate) fn energy_decimals(plans: &[Plan], digits: usize) -> usize {
-    let needed = plans.par_iter().map(|plan| plan.energy_decimals(digits));
-    needed.max().unwrap_or(digits)
 }

@@ -2,9 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::arithmetic::Form;
+use super::arithmetic::{Arithmetic, Double, Form};
+use super::plan::{Plan, Unknown};
 use super::weights::weights;
-use super::{Arithmetic, Double, Plan, Unknown};
 use crate::{Error, Exact, Result};
 
 /// A complex number whose real and imaginary parts each lie within a radius of two rationals.
@@ -55,9 +55,10 @@ impl Plan {
             .collect();
         if values.iter().any(|value| !value.is_finite()) {
             return Err(Error::accuracy(format!(
-                "at xi = {} the data overflow f64; use --digits",
+                "at xi = {} the data overflow f64; ask for proven digits",
                 self.xi().brief()
-            )));
+            ))
+            .concerning("digits"));
         }
         Ok(values)
     }

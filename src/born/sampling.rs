@@ -95,14 +95,6 @@ impl Sample {
         (&(energy * energy) - &self.energy_squared).log10() - sizes
     }
 
-    /// log₁₀ of the rate at which the entry's frequency, and relatively its fluxes, change with the
-    /// energy. From dξₘ/dE = E/ξₘ, it is large near a threshold.
-    pub fn log10_sensitivity(&self) -> f64 {
-        let [leaving, arriving] = self.wavenumbers.each_ref().map(Exact::log10);
-        let slowest = leaving.min(arriving);
-        self.energy_squared.log10() / 2.0 - slowest - slowest.min(0.0)
-    }
-
     /// The level n ≥ 1, if there is one, with E² within `margin` of its threshold 2n.
     pub fn threshold_within(&self, margin: f64) -> Option<usize> {
         let square = self.energy_squared.to_f64();

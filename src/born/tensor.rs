@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_integer::binomial;
 use num_traits::Signed;
 
-use super::Arithmetic;
+use super::arithmetic::Arithmetic;
 use crate::Exact;
 
 fn factorial(n: usize) -> BigInt {
@@ -55,7 +55,7 @@ pub(super) fn inverse_row<A: Arithmetic>(arithmetic: &A, k: usize) -> Vec<(usize
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::born::Double;
+    use crate::born::arithmetic::Double;
 
     #[test]
     fn the_inverse_inverts() {

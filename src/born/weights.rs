@@ -4,8 +4,9 @@
 //! transformed potential, and the inverse Hermite tensor turns those into coefficients of φ̃ₖ.
 //! `docs/reconstruction.md` derives the formulas.
 
-use super::arithmetic::{Form, Real};
-use super::{Arithmetic, Plan, tensor};
+use super::arithmetic::{Arithmetic, Form, Real};
+use super::plan::Plan;
+use super::tensor;
 use crate::{Exact, Model};
 
 /// The weights of each of the scheme's unknowns.

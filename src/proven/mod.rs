@@ -1,7 +1,6 @@
 //! The bridge to the arbitrary-precision oracle.
 
 pub(crate) mod convert;
-pub(crate) mod reconstruct;
 
 use std::sync::OnceLock;
 use std::time::Duration;

@@ -1,8 +1,7 @@
 //! Potentials whose matrices are known outright. Each law makes its own from the problem's terms.
 
-use super::number::Number;
+use super::number::{Number, worst};
 use super::probe::Probe;
-use super::worst;
 use crate::{Direction, Exact, Mode, Model, Pauli, Problem, Profile, Quantity, Result, Term};
 
 /// E² − 2n.

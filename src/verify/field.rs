@@ -4,9 +4,8 @@ use nalgebra::DVector;
 use num_complex::Complex64;
 
 use super::closed_form::wavenumber;
-use super::number::Number;
+use super::number::{Number, worst};
 use super::probe::{Answer, Probe, levels};
-use super::worst;
 use crate::waveguide::{Spectrum, hermite, legendre, potential};
 use crate::{
     Direction, Exact, Field, Mode, Model, Pauli, Problem, Quantity, Result, Section, Solver, Term,

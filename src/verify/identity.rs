@@ -1,9 +1,8 @@
 //! What holds for every potential.
 
 use super::closed_form::wavenumber;
-use super::number::Number;
+use super::number::{Number, worst};
 use super::probe::{Answer, Probe, Subject, pairs};
-use super::worst;
 use crate::{Error, Exact, Mode, Model, Problem, Quantity, Result, Term};
 
 /// S†S = I.

@@ -1,131 +1,117 @@
-//! Closed forms and identities that every solver must meet.
+//! Closed forms and identities, to which this crate's solvers are held on the machine at hand.
 //!
-//! A law ([`closed_form`], [`identity`], [`field`]) measures an error on any problem, through a
-//! [`probe`] that hides which solver answers. Each is tried on fixed [`examples`] and on [`random`]
-//! problems. Expected values are worked out in the suite's own wide [`number`]s.
+//! [`Laws`] runs them, and gives a [`Verdict`] for each law and solver. To test a solver of your
+//! own, see [`conformance`](crate::conformance).
 
-mod closed_form;
-mod examples;
-mod field;
-mod identity;
-mod linear;
+// Expected values are worked out in wide numbers, and a probe hides which solver answers.
+mod check;
 mod number;
 mod probe;
+
+// A law measures an error on any problem.
+mod born;
+mod closed_form;
+mod field;
+mod identity;
+
+// Each is tried on fixed examples and on random problems.
+mod catalog;
+mod examples;
 mod random;
 
-pub(crate) use random::Sampling;
+use rayon::prelude::*;
 
-use crate::{Model, Problem, Result};
-use probe::{Probe, Subject};
+pub use check::Verdict;
 
-/// One identity, measured on one solver.
-pub(crate) struct Check {
-    pub name: String,
-    /// `f64`, `dense` or `oracle`.
-    pub solver: &'static str,
-    /// The largest error allowed.
-    pub bound: f64,
-    /// Measures the error.
-    pub measure: Box<dyn Fn() -> Result<f64> + Send + Sync>,
+use crate::error::quoted;
+use crate::{Error, Progress, Result};
+use random::Sampling;
+
+/// A choice among the laws, and of the random problems to try them on.
+///
+/// ```
+/// use edgewave::verify::Laws;
+///
+/// let verdicts = Laws::new().matching("unitarity").matching("f64").with_cases(3)?.run()?;
+/// // On a problem of each model, and on the random ones.
+/// assert_eq!(verdicts.len(), 3);
+/// assert!(verdicts.iter().all(|verdict| verdict.passed()));
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Laws {
+    phrases: Vec<String>,
+    sampling: Sampling,
+    progress: Progress,
 }
 
-/// The error of a solver against a law, on a problem or on one that the law derives from it.
-type Measure = fn(&Probe, &Problem) -> Result<f64>;
-
-struct Law {
-    name: &'static str,
-    measure: Measure,
-    models: &'static [Model],
-    example: fn(Model) -> Problem,
-    subjects: &'static [Subject],
-}
-
-const DIRAC: &[Model] = &[Model::Dirac];
-const BOTH_MODELS: &[Model] = &[Model::Dirac, Model::KleinGordon];
-
-impl Law {
-    fn new(name: &'static str, measure: Measure) -> Self {
+impl Default for Laws {
+    fn default() -> Self {
         Self {
-            name,
-            measure,
-            models: BOTH_MODELS,
-            example: examples::generic,
-            subjects: Subject::ALL,
+            phrases: Vec::new(),
+            sampling: Sampling { seed: 1, cases: 12 },
+            progress: Progress::default(),
         }
     }
+}
 
-    fn models(self, models: &'static [Model]) -> Self {
-        Self { models, ..self }
+impl Laws {
+    /// Every law on every solver of this build, with 12 random problems each.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    fn example(self, example: fn(Model) -> Problem) -> Self {
-        Self { example, ..self }
+    /// Keeps the checks whose law and solver, joined by a space, contain this in any case.
+    #[must_use]
+    pub fn matching(mut self, phrase: &str) -> Self {
+        self.phrases.push(phrase.into());
+        self
     }
 
-    fn subjects(self, subjects: &'static [Subject]) -> Self {
-        Self { subjects, ..self }
-    }
-
-    /// For each solver: each model's example, then random problems.
-    fn checks(&self, sampling: Sampling) -> Vec<Check> {
-        let (measure, example, models) = (self.measure, self.example, self.models);
-        let mut checks = Vec::new();
-        for model in models.iter().copied().map(Some).chain([None]) {
-            let problems = model.map_or("random".into(), |model| model.to_string());
-            checks.extend(self.subjects.iter().map(|&subject| Check {
-                name: format!("{}, {problems}", self.name),
-                solver: subject.name(),
-                bound: subject.bound(),
-                measure: Box::new(move || match model {
-                    Some(model) => measure(&Probe::new(subject), &example(model)),
-                    None => random::largest_error(subject, measure, models, sampling),
-                }),
-            }));
+    /// Sets the number of random problems for each law. Fails for none.
+    pub fn with_cases(mut self, cases: usize) -> Result<Self> {
+        if cases == 0 {
+            return Err(Error::input("a law needs at least one random problem").concerning("cases"));
         }
-        checks
+        self.sampling.cases = cases;
+        Ok(self)
     }
-}
 
-fn laws() -> Vec<Law> {
-    let fast = &[Subject::Fast];
-    vec![
-        Law::new("S = I at V = 0", closed_form::free),
-        Law::new("unitarity", identity::unitarity),
-        Law::new("quantised conductance", identity::conductance),
-        Law::new("pure phase of a lone mode", identity::lone_mode).models(DIRAC),
-        Law::new("sigma3 gauge phase", closed_form::gauge_phase).models(DIRAC),
-        Law::new("barrier S", closed_form::barrier_s).example(examples::barrier),
-        Law::new("barrier TR", closed_form::barrier_tr).example(examples::barrier),
-        Law::new("splitting a support", identity::splitting),
-        Law::new("shifting the supports", identity::shifting),
-        Law::new("agrees with f64", identity::agrees_with_fast).subjects(&[Subject::Dense]),
-        #[cfg(feature = "oracle")]
-        Law::new("agrees with the oracle", identity::agrees_with_oracle)
-            .subjects(&[Subject::Fast, Subject::Dense]),
-        Law::new("field solves the equation", field::equation).subjects(fast),
-        Law::new("field has constant current", field::current).subjects(fast),
-        Law::new("field meets S in the leads", field::leads).subjects(fast),
-    ]
-}
+    /// Sets the seed of the random problems.
+    #[must_use]
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
+    }
 
-/// The whole suite.
-pub(crate) fn checks(sampling: Sampling) -> Vec<Check> {
-    let mut checks: Vec<_> = laws().iter().flat_map(|law| law.checks(sampling)).collect();
-    checks.push(Check {
-        name: "pure gauge gives S = I at level 120".into(),
-        solver: Subject::Fast.name(),
-        // Only the physical problem is gauge invariant, so this bound allows for truncation.
-        bound: 1e-11,
-        measure: Box::new(|| {
-            closed_form::distance_from_identity(&Probe::new(Subject::Fast), &examples::pure_gauge())
-        }),
-    });
-    checks.extend(linear::checks());
-    checks
-}
+    /// Sets where the run reports how far it is, and learns of a cancellation.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
 
-/// The largest of some errors. Unlike `f64::max`, it lets no NaN pass as small.
-fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
-    let visible = |error: f64| if error.is_nan() { f64::INFINITY } else { error };
-    errors.into_iter().map(visible).fold(0.0, f64::max)
+    /// Runs the checks in parallel. A law that is broken is a verdict, not an error: this fails only
+    /// if no check matches, or on a cancellation.
+    pub fn run(&self) -> Result<Vec<Verdict>> {
+        let mut checks = catalog::checks(self.sampling);
+        checks.retain(|check| {
+            let row = format!("{} {}", check.name, check.subject.name()).to_lowercase();
+            (self.phrases.iter()).all(|phrase| row.contains(&phrase.to_lowercase()))
+        });
+        if checks.is_empty() {
+            let phrases = quoted(&self.phrases.join(" "));
+            return Err(Error::input(format!(
+                "no check matches {phrases}; leave that out to see them all"
+            )));
+        }
+        self.progress.guard(|| {
+            self.progress.begin("verifying");
+            let verdicts = checks.par_iter().with_max_len(1).map(|check| {
+                let verdict = check.run();
+                self.progress.advance(1.0 / checks.len() as f64);
+                verdict
+            });
+            Ok(verdicts.collect())
+        })
+    }
 }

@@ -1,4 +1,4 @@
-//! Complex numbers with 120 decimals after the point, in which closed forms are evaluated.
+//! Complex numbers with 154 decimals after the point, in which closed forms are evaluated.
 //!
 //! They rest on Rust's big integers alone, so they share no arithmetic with either solver and are
 //! present in a build without the oracle.
@@ -12,9 +12,9 @@ use num_complex::Complex64;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::Exact;
+use crate::{Exact, Result};
 
-const BITS: u64 = 400;
+const BITS: u64 = 512;
 
 /// (re + i·im) / 2^BITS.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +33,15 @@ impl Number {
         Self::new(value, &Exact::default())
     }
 
+    pub fn imaginary(value: &Exact) -> Self {
+        Self::real(value).times_i()
+    }
+
+    /// The square root: positive, or i times positive.
+    pub fn root(value: &Exact) -> Self {
+        Self::real(value).real_sqrt()
+    }
+
     pub fn integer(value: i64) -> Self {
         Self::real(&value.into())
     }
@@ -46,6 +55,11 @@ impl Number {
     pub fn to_f64(&self) -> Complex64 {
         let part = |units: &BigInt| units.to_f64().unwrap_or(f64::NAN) * 0.5f64.powi(BITS as i32);
         Complex64::new(part(&self.re), part(&self.im))
+    }
+
+    /// The real and the imaginary part.
+    pub fn parts(&self) -> [Exact; 2] {
+        [&self.re, &self.im].map(|units| Exact::ratio(units.clone(), BigInt::from(1) << BITS))
     }
 
     pub fn modulus(&self) -> f64 {
@@ -80,7 +94,7 @@ impl Number {
     /// e^{iz}, by Taylor's series at z/2ⁿ and n squarings.
     pub fn cis(&self) -> Self {
         // With |z|/2ⁿ < 2⁻¹⁵, the term of this order is below the last bit.
-        const ORDER: i64 = 24;
+        const ORDER: i64 = 29;
         let halvings = (self.re.bits().max(self.im.bits()) + 16).saturating_sub(BITS);
         let small = Self {
             re: -&self.im >> halvings,
@@ -126,6 +140,17 @@ operator!(Mul, mul, |a, b, c, d| {
 operator!(Div, div, |a, b, c, d| {
     [a * c + b * d, b * c - a * d].map(|part| (part << BITS) / (c * c + d * d))
 });
+
+/// The largest of some errors. Unlike `f64::max`, it lets no NaN pass as small.
+pub fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
+    let visible = |error: f64| if error.is_nan() { f64::INFINITY } else { error };
+    errors.into_iter().map(visible).fold(0.0, f64::max)
+}
+
+/// The same, unless one of them could not be measured.
+pub fn try_worst(errors: impl IntoIterator<Item = Result<f64>>) -> Result<f64> {
+    Ok(worst(errors.into_iter().collect::<Result<Vec<_>>>()?))
+}
 
 impl Sum for Number {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {

@@ -2,18 +2,39 @@
 
 use std::cell::Cell;
 
-use super::number::Number;
-use super::worst;
+use super::number::{Number, worst};
 use crate::forward::dense;
 use crate::waveguide::Spectrum;
-use crate::{Error, Exact, Levels, Method, Mode, Problem, Quantity, Result, Solver};
+use crate::{Error, Exact, Levels, Method, Mode, Problem, Quantity, Result, Scattering, Solver};
 
-/// Two more than are checked, since some laws add up many entries.
-#[cfg(feature = "oracle")]
-const ORACLE_DIGITS: usize = 52;
+/// How hard a solver is pushed.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    /// The default tolerance, or two digits more than are checked: some laws add up many entries.
+    Usual,
+    /// For laws on entries far below 1: rounding alone, or fifty digits of an entry of 1e-20.
+    Utmost,
+}
+
+impl Effort {
+    #[cfg(feature = "oracle")]
+    pub fn digits(self) -> usize {
+        match self {
+            Self::Usual => 52,
+            Self::Utmost => 70,
+        }
+    }
+
+    fn solver(self) -> Result<Solver> {
+        match self {
+            Self::Usual => Ok(Solver::new()),
+            Self::Utmost => Solver::new().with_tolerance(1e-15),
+        }
+    }
+}
 
 /// A solver under test.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     Fast,
     Dense,
@@ -45,6 +66,51 @@ impl Subject {
             Self::Oracle => 1e-50,
         }
     }
+
+    /// The first for a solver in `f64`, and the second for the oracle.
+    pub fn choose<T>(self, double: T, oracle: T) -> T {
+        match self {
+            Self::Fast | Self::Dense => double,
+            #[cfg(feature = "oracle")]
+            Self::Oracle => oracle,
+        }
+    }
+
+    /// The matrix at each of the problem's energies. No other place in the suite asks for one.
+    pub fn answers(
+        self,
+        problem: &Problem,
+        quantity: Quantity,
+        effort: Effort,
+    ) -> Result<Vec<Answer>> {
+        let approximate = |method| -> Result<Vec<Answer>> {
+            let solver = effort.solver()?.with_method(method);
+            let answer = |s: &Scattering| {
+                let entry = |m, p| Number::from_f64(s[(m, p)]);
+                Answer::new(s.energy(), s.modes(), s.error_estimate(), entry)
+            };
+            (solver
+                .solve(problem, quantity)?
+                .matrices()
+                .iter()
+                .map(answer))
+            .collect()
+        };
+        let answers = match self {
+            Self::Fast => approximate(Method::Fast)?,
+            Self::Dense => approximate(Method::Dense)?,
+            #[cfg(feature = "oracle")]
+            Self::Oracle => prove(problem, quantity, effort.digits())?,
+        };
+        // The laws run over the modes that are there, so they would not miss one.
+        let modes =
+            |energy| quantity.modes(&Spectrum::new(problem.model(), energy), levels(problem));
+        let expected = problem.energies().iter().map(modes);
+        if !expected.eq(answers.iter().map(|answer| answer.modes.clone())) {
+            return Err(Error::accuracy("the answer has the wrong modes"));
+        }
+        Ok(answers)
+    }
 }
 
 /// A matrix at one energy, whichever solver found it.
@@ -53,12 +119,15 @@ pub struct Answer {
     pub modes: Vec<Mode>,
     /// Row by row.
     entries: Vec<Number>,
+    /// The error that a solver in `f64` owns up to.
+    estimate: f64,
 }
 
 impl Answer {
     fn new(
         energy: &Exact,
         modes: &[Mode],
+        estimate: f64,
         entry: impl Fn(Mode, Mode) -> Option<Number>,
     ) -> Result<Self> {
         let entries: Option<_> = pairs(modes).map(|(m, p)| entry(m, p)).collect();
@@ -66,6 +135,7 @@ impl Answer {
             energy: energy.clone(),
             modes: modes.to_vec(),
             entries: entries.ok_or_else(|| Error::accuracy("an entry is not finite"))?,
+            estimate,
         })
     }
 
@@ -93,6 +163,9 @@ pub fn levels(problem: &Problem) -> usize {
         Levels::Auto => unreachable!("the suite's problems fix their levels"),
     }
 }
+
+/// The error of a solver against a law, on a problem or on one that the law derives from it.
+pub type Measure = fn(&Probe, &Problem) -> Result<f64>;
 
 /// Asks one solver, at its default settings, and remembers the largest error that it owned up to.
 pub struct Probe {
@@ -133,42 +206,18 @@ impl Probe {
         if energies.is_empty() {
             return Ok(Vec::new());
         }
-        let problem = problem.with_energies(energies)?;
-        let answers = match solver {
-            Subject::Fast => self.approximate(Method::Fast, &problem, quantity)?,
-            Subject::Dense => self.approximate(Method::Dense, &problem, quantity)?,
-            #[cfg(feature = "oracle")]
-            Subject::Oracle => prove(&problem, quantity)?,
-        };
-        // The laws run over the modes that are there, so they would not miss one.
-        let expected = (problem.energies().iter())
-            .map(|energy| quantity.modes(&Spectrum::new(model, energy), levels));
-        if !expected.eq(answers.iter().map(|answer| answer.modes.clone())) {
-            return Err(Error::accuracy("the answer has the wrong modes"));
-        }
-        Ok(answers)
-    }
-
-    fn approximate(
-        &self,
-        method: Method,
-        problem: &Problem,
-        quantity: Quantity,
-    ) -> Result<Vec<Answer>> {
-        let solution = Solver::new().with_method(method).solve(problem, quantity)?;
-        let estimates = solution.matrices().iter().map(|m| m.error_estimate());
+        let answers = solver.answers(&problem.with_energies(energies)?, quantity, Effort::Usual)?;
+        let estimates = answers.iter().map(|answer| answer.estimate);
         self.admitted.set(estimates.fold(self.admitted(), f64::max));
-        (solution.matrices().iter())
-            .map(|s| Answer::new(s.energy(), s.modes(), |m, p| Number::from_f64(s[(m, p)])))
-            .collect()
+        Ok(answers)
     }
 }
 
 #[cfg(feature = "oracle")]
-fn prove(problem: &Problem, quantity: Quantity) -> Result<Vec<Answer>> {
-    let solution = crate::Oracle::new(ORACLE_DIGITS)?.solve(problem, quantity)?;
+fn prove(problem: &Problem, quantity: Quantity, digits: usize) -> Result<Vec<Answer>> {
+    let solution = crate::Oracle::new(digits)?.solve(problem, quantity)?;
     let centre = |entry: &crate::Enclosure| Number::new(entry.re(), entry.im());
     (solution.matrices().iter())
-        .map(|s| Answer::new(s.energy(), s.modes(), |m, p| s.get(m, p).map(centre)))
+        .map(|s| Answer::new(s.energy(), s.modes(), 0.0, |m, p| s.get(m, p).map(centre)))
         .collect()
 }

@@ -2,8 +2,7 @@
 
 use quickcheck::{Arbitrary, Gen};
 
-use super::Measure;
-use super::probe::{Probe, Subject, levels};
+use super::probe::{Measure, Probe, Subject, levels};
 use crate::{Error, Exact, Levels, Model, Pauli, Problem, Profile, Result, Term};
 
 /// On thresholds, beside them (√2 = 1.41421356…), at and near zero, and above every level kept.
@@ -25,7 +24,7 @@ const LENGTHS: [&str; 7] = ["0.5", "0.5", "1", "1/3", "1.5", "0.03", "1e-9"];
 const ORIGINS: [&str; 5] = ["0", "0", "0", "-0.37", "1e9"];
 
 /// Which random problems to try.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Sampling {
     pub seed: u64,
     pub cases: usize,

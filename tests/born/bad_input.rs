@@ -27,7 +27,7 @@ fn options_that_make_no_sense() {
         ("--order 1 --hermitian --model klein-gordon", "scalar"),
         (
             "--order 1 --model dirac --energies examples/problems/klein-gordon.toml",
-            "--model says dirac",
+            "reconstruction is for dirac (see --model)",
         ),
     ] {
         reconstruct(&[], &format!("--plan --xi 1 {options}")).fails(2, &[phrase]);
@@ -62,7 +62,7 @@ fn the_wrong_kind_of_table_is_named() {
     let (scratch, options) = (Scratch::new(), "--order 2 --xi 1");
     let table = |model, solve| measure(&scratch, &bars(model, &[(0, 0, 1.0)]), options, solve);
     reconstruct(&[&table("dirac", "--quantity tr")], options).fails(2, &["data.csv:", "TR"]);
-    reconstruct(&[&table("klein-gordon", "")], options).fails(2, &["--model klein-gordon"]);
+    reconstruct(&[&table("klein-gordon", "")], options).fails(2, &["klein-gordon (see --model)"]);
     reconstruct(&[&table("dirac", ""), "--model", "klein-gordon"], options)
         .fails(2, &["no mode 0+"]);
 }

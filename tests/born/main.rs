@@ -5,6 +5,8 @@ mod common;
 
 mod bad_input;
 mod data;
+#[cfg(feature = "oracle")]
+mod radii;
 mod round_trips;
 
 use common::{Run, Scratch, edgewave};

@@ -28,6 +28,16 @@ fn the_plan_writes_a_problem_file_without_terms() {
 }
 
 #[test]
+fn the_plan_keeps_formula_terms() {
+    let bump = "energies = [1]\nterm = [{ support = [0, 1], formula = 'x*exp(-y^2)' }]";
+    let scratch = Scratch::new();
+    let file = scratch.file("bump.toml", bump);
+    let planned = reconstruct(&["--plan", "--energies", &file], "--order 1 --xi 1").ok();
+    let [planned, bump] = [&planned, bump].map(|text| text.parse::<Problem>().unwrap());
+    assert_eq!(planned.formulas(), bump.formulas());
+}
+
+#[test]
 fn scalar_born_data_give_the_orders_asked_for() {
     for model in ["dirac", "klein-gordon"] {
         let (scratch, options) = (

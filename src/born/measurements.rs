@@ -1,34 +1,32 @@
 //! Finding a plan's entries in a result table, whose energies may have been rounded.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::born::{Plan, Rectangle, Sample};
+use super::extent::{Extent, log10_gain, log10_sum};
+use super::plan::Plan;
+use super::recovery::Rectangle;
+use super::sampling::Sample;
 use crate::problem::limits;
 use crate::table::read::{Entry, may_stand_for};
 use crate::{Error, Exact, Levels, Mode, Model, Result};
 
 /// Missing entries that a message names.
 const NAMED: usize = 8;
-/// A transform changes with ξ at a relative rate of about |x|, which the table does not tell. It is
-/// taken to be at most 10 to this power.
-const LOG10_REACH: f64 = 1.0;
 
 /// The rows that answer one plan.
-pub struct Measurements<'a> {
+pub(super) struct Measurements<'a> {
+    pub plan: &'a Plan,
     pub rows: Vec<&'a Entry>,
     /// Their values. Without a radius in the table, the radius is what their digits suggest.
     pub values: Vec<Rectangle>,
-    /// For each, log₁₀ of an estimate of how far it moves from the planned to the printed energy.
-    pub log10_drifts: Vec<f64>,
 }
 
 /// A table of S, S − I or Born data.
-pub struct Table<'a> {
+pub(super) struct Table<'a> {
     entries: &'a [Entry],
-    path: &'a Path,
+    source: &'a str,
     /// The rows of each pair of modes, by rising energy.
     by_modes: HashMap<(Mode, Mode), Vec<&'a Entry>>,
     /// The most decimals, and the most significant digits, that any energy shows.
@@ -46,7 +44,7 @@ fn digits_shown(energy: &Exact) -> (i32, i32) {
 
 impl<'a> Table<'a> {
     /// Fails if the table holds a mode that S of this model cannot have.
-    pub fn new(entries: &'a [Entry], model: Model, path: &'a Path) -> Result<Self> {
+    pub fn new(entries: &'a [Entry], model: Model, source: &'a str) -> Result<Self> {
         let mut by_modes = HashMap::<_, Vec<_>>::new();
         let mut shown = (0, 0);
         for run in entries.chunk_by(|a, b| a.energy == b.energy) {
@@ -56,7 +54,7 @@ impl<'a> Table<'a> {
             let top_open = (high.max(-low).powi(2) / 2.0) as usize;
             for entry in run {
                 check_modes(entry, model, top_open)
-                    .map_err(|error| error.at(format_args!("{}:{}", path.display(), entry.line)))?;
+                    .map_err(|error| error.at(format_args!("{source}:{}", entry.line)))?;
                 by_modes
                     .entry((entry.out, entry.incoming))
                     .or_default()
@@ -68,7 +66,7 @@ impl<'a> Table<'a> {
         }
         Ok(Self {
             entries,
-            path,
+            source,
             by_modes,
             shown,
         })
@@ -94,7 +92,7 @@ impl<'a> Table<'a> {
     }
 
     /// The rows for each plan. Fails if one is missing, or would have to serve two energies.
-    pub fn measurements(&self, plans: &[Plan]) -> Result<Vec<Measurements<'a>>> {
+    pub fn measurements(&self, plans: &'a [Plan]) -> Result<Vec<Measurements<'a>>> {
         let (mut found, mut missing) = (Vec::new(), Vec::new());
         let mut served = HashMap::new();
         for plan in plans {
@@ -111,7 +109,7 @@ impl<'a> Table<'a> {
                         "this row is the nearest both to {earlier} and to {sample}, so it is \
                          ambiguous; measure at both energies, and print them with more digits"
                     ))
-                    .at(format_args!("{}:{}", self.path.display(), row.line)));
+                    .at(format_args!("{}:{}", self.source, row.line)));
                 }
                 rows.push(row);
             }
@@ -137,8 +135,8 @@ impl<'a> Table<'a> {
             };
             message += &format!("\n  {sample}, for xi = {} ({instead})", plan.xi().brief());
         }
-        message += "\n--plan in place of the data lists every entry to measure";
-        Error::input(message).at(self.path.display())
+        message += "\nthe plan lists every entry to measure";
+        Error::input(message).at(self.source).concerning("plan")
     }
 
     /// If the diagonal shows that the data are not Born data, which are imaginary there: the
@@ -190,8 +188,9 @@ fn check_modes(entry: &Entry, model: Model, top_open: usize) -> Result<()> {
     for mode in [entry.out, entry.incoming] {
         if !mode.exists(model) {
             return Err(Error::input(format!(
-                "{model} has no mode {mode}; for Klein–Gordon data give --model klein-gordon"
-            )));
+                "{model} has no mode {mode}; Klein–Gordon data need the model klein-gordon"
+            ))
+            .concerning("model"));
         }
         if mode.level > top_open {
             return Err(Error::input(format!(
@@ -205,44 +204,54 @@ fn check_modes(entry: &Entry, model: Model, top_open: usize) -> Result<()> {
 }
 
 impl<'a> Measurements<'a> {
-    fn new(plan: &Plan, rows: Vec<&'a Entry>) -> Self {
+    fn new(plan: &'a Plan, rows: Vec<&'a Entry>) -> Self {
         let guessed = last_digit(&rows);
         let value = |row: &&Entry| Rectangle {
             re: row.re.clone(),
             im: row.im.clone(),
             radius: row.radius.clone().unwrap_or_else(|| guessed.clone()),
         };
-        let values: Vec<_> = rows.iter().map(value).collect();
-        let parts = values.iter().flat_map(|value| [&value.re, &value.im]);
-        let size = parts.map(Exact::log10).fold(f64::NEG_INFINITY, f64::max);
-        let drift = |(sample, row): (&Sample, &&Entry)| {
-            sample.log10_distance(&row.energy) + sample.log10_sensitivity() + size + LOG10_REACH
-        };
-        let log10_drifts = plan.samples().iter().zip(&rows).map(drift).collect();
-        Self {
-            rows,
-            values,
-            log10_drifts,
-        }
+        let values = rows.iter().map(value).collect();
+        Self { plan, rows, values }
     }
 
-    /// The values, with their drifts added to their radii.
+    /// For each value, log₁₀ of a bound on how far it moves from the printed to the planned energy.
+    pub fn log10_drifts(&self, extent: Extent) -> Vec<f64> {
+        let model = self.plan.scheme().model();
+        let drift = |((sample, row), value): ((_, &&Entry), &Rectangle)| {
+            let parts = [&value.re, &value.im, &value.radius, &value.radius];
+            let size = parts.map(Exact::log10).into_iter().reduce(log10_sum);
+            extent.log10_drift(model, sample, &row.energy, size.expect("there are parts"))
+        };
+        let rows = self.plan.samples().iter().zip(&self.rows);
+        rows.zip(&self.values).map(drift).collect()
+    }
+
+    /// About the least norm of a potential that has these Born data.
+    pub fn least_norm(&self) -> f64 {
+        let model = self.plan.scheme().model();
+        let needed = |(sample, value): (&Sample, &Rectangle)| {
+            let certain = value.centre().norm() - 2.0 * value.radius.to_f64();
+            certain / 10_f64.powf(log10_gain(model, sample))
+        };
+        let values = self.plan.samples().iter().zip(&self.values);
+        values.map(needed).fold(0.0, f64::max).min(1e300)
+    }
+
+    /// Enclosures of the entries at the planned energies, for a potential within `extent`.
     #[cfg(feature = "oracle")]
-    pub fn with_drift(&self) -> Vec<Rectangle> {
-        let widen = |(value, drift): (&Rectangle, &f64)| {
+    pub fn at_planned_energies(&self, extent: Extent) -> Vec<Rectangle> {
+        let widen = |(value, drift): (&Rectangle, f64)| {
             let mut value = value.clone();
-            if drift.is_finite() {
-                let exponent = drift.floor();
+            if drift > f64::NEG_INFINITY {
+                let exponent = drift.floor() - 1.0;
                 let leading = 10_f64.powf(drift - exponent).ceil() as i64;
                 value.radius = &value.radius + &Exact::scientific(leading, exponent as i32);
             }
             value
         };
-        self.values
-            .iter()
-            .zip(&self.log10_drifts)
-            .map(widen)
-            .collect()
+        let drifts = self.log10_drifts(extent);
+        self.values.iter().zip(drifts).map(widen).collect()
     }
 }
 

@@ -4,8 +4,10 @@ use edgewave_oracle::reconstruct::Interval;
 use edgewave_oracle::rug::ops::DivRounding;
 use edgewave_oracle::rug::{Integer, Rational};
 
-use super::convert::{exact, rational};
-use crate::born::{Arithmetic, Plan, Real, Rectangle};
+use super::arithmetic::{Arithmetic, Real};
+use super::plan::Plan;
+use super::recovery::Rectangle;
+use crate::proven::convert::{exact, rational};
 use crate::{Error, Exact, Result};
 
 /// Intervals at a precision in bits.
@@ -25,26 +27,28 @@ impl Arithmetic for Intervals {
     }
 }
 
-/// The unknowns to `digits` decimals. Each rectangle holds the formula's exact value on every
-/// choice of data from the rectangles given; its radius has two significant digits.
-pub(crate) fn recover(plan: &Plan, data: &[Rectangle], digits: usize) -> Result<Vec<Rectangle>> {
-    // Enough for rounding to stay far below the last decimal. The proof does not depend on it.
-    let largest = data
-        .iter()
-        .flat_map(|z| [z.re.log10(), z.im.log10()])
-        .fold(0.0, f64::max);
-    let lost = 2.0 * plan.amplification().factor.log10().max(0.0) + largest;
-    let decimals = (digits + plan.scheme().order() + 30) as f64 + lost;
-    let arithmetic = Intervals((decimals * std::f64::consts::LOG2_10) as u32);
-    recover_at(&arithmetic, plan, data, digits as u32).ok_or_else(|| {
-        Error::accuracy(format!(
-            "at xi = {} no digit could be proven",
-            plan.xi().brief()
-        ))
-    })
+impl Plan {
+    /// The unknowns to `digits` decimals. Each rectangle holds the formula's exact value on every
+    /// choice of data from the rectangles given; its radius has two significant digits.
+    pub fn enclose(&self, data: &[Rectangle], digits: usize) -> Result<Vec<Rectangle>> {
+        // Enough for rounding to stay far below the last decimal. The proof does not depend on it.
+        let largest = data
+            .iter()
+            .flat_map(|z| [z.re.log10(), z.im.log10()])
+            .fold(0.0, f64::max);
+        let lost = 2.0 * self.amplification().factor.log10().max(0.0) + largest;
+        let decimals = (digits + self.scheme().order() + 30) as f64 + lost;
+        let arithmetic = Intervals((decimals * std::f64::consts::LOG2_10) as u32);
+        enclose_at(&arithmetic, self, data, digits as u32).ok_or_else(|| {
+            Error::accuracy(format!(
+                "at xi = {} no digit could be proven",
+                self.xi().brief()
+            ))
+        })
+    }
 }
 
-fn recover_at(
+fn enclose_at(
     arithmetic: &Intervals,
     plan: &Plan,
     data: &[Rectangle],
@@ -73,7 +77,7 @@ fn recover_at(
 mod tests {
     use super::*;
     use crate::Model;
-    use crate::born::Scheme;
+    use crate::born::plan::Scheme;
 
     fn data(plan: &Plan, radius: &Exact) -> Vec<Rectangle> {
         let entry = |j: usize| Rectangle {
@@ -97,14 +101,14 @@ mod tests {
             let scheme = Scheme::new(Model::Dirac, 9, hermitian).unwrap();
             let plan = scheme.plan(&xi.parse().unwrap()).unwrap();
             let data = data(&plan, &0.into());
-            let precise = recover(&plan, &data, 60).unwrap();
+            let precise = plan.enclose(&data, 60).unwrap();
             assert!(
                 precise
                     .iter()
                     .all(|z| z.radius <= Exact::scientific(1, -60))
             );
             for bits in [12, 24, 40, 64] {
-                let rough = recover_at(&Intervals(bits), &plan, &data, 30).unwrap();
+                let rough = enclose_at(&Intervals(bits), &plan, &data, 30).unwrap();
                 assert!(
                     rough.iter().zip(&precise).all(|(r, p)| holds(r, p)),
                     "{xi} {bits}"
@@ -119,7 +123,9 @@ mod tests {
             .unwrap()
             .plan(&3.into())
             .unwrap();
-        let found = recover(&plan, &data(&plan, &Exact::scientific(1, -20)), 40).unwrap();
+        let found = plan
+            .enclose(&data(&plan, &Exact::scientific(1, -20)), 40)
+            .unwrap();
         let widest = found.iter().map(|z| z.radius.to_f64()).fold(0.0, f64::max);
         let ratio = widest / (1e-20 * plan.amplification().factor);
         assert!((1.0..1.11).contains(&ratio), "{ratio}");

@@ -1,10 +1,10 @@
 //! From a potential to its data, and back.
 
 use super::potential::{self, Transforms};
-use super::reference::Number;
-use super::{Engine, worst};
-use crate::born::{Basis, Plan, Scheme};
-use crate::verify::Check;
+use crate::born::{Plan, Polynomials, Scheme};
+use crate::verify::check::Check;
+use crate::verify::number::{Number, try_worst};
+use crate::verify::probe::Subject;
 use crate::{Exact, Model, Quantity, Result, Term};
 
 /// The classes of potentials that have a reconstruction: a name, a model, and whether Hermitian.
@@ -14,32 +14,32 @@ pub const CLASSES: [(&str, Model, bool); 3] = [
     ("dirac, Hermitian", Model::Dirac, true),
 ];
 
-pub fn checks(engine: Engine) -> Vec<Check> {
+pub fn checks(subject: Subject) -> Vec<Check> {
     let mut checks = Vec::new();
     for (name, model, hermitian) in CLASSES {
         let plan = move |order, xi: &str| Scheme::new(model, order, hermitian)?.plan(&xi.parse()?);
         // ξ lies below every √(2s), among them, and above them all.
         let mut cases = Vec::new();
-        for order in 0..=engine.choose(6, 2) {
+        for order in 0..=subject.choose(6, 2) {
             cases.extend(["0.9", "2.7", "7"].map(|xi| (order, xi)));
         }
-        let top = engine.choose(6, if hermitian { 6 } else { 20 });
+        let top = subject.choose(6, if hermitian { 6 } else { 20 });
         cases.push((top, "3.3"));
-        checks.push(engine.check(
+        checks.push(subject.check(
             format!("{name}: reconstruction from Born data, K up to {top}"),
-            engine.choose(1e-10, 1e-40),
+            subject.choose(1e-10, 1e-40),
             move || {
-                worst(
+                try_worst(
                     cases
                         .iter()
-                        .map(|&(order, xi)| error(engine, &plan(order, xi)?, order as u64)),
+                        .map(|&(order, xi)| error(subject, &plan(order, xi)?, order as u64)),
                 )
             },
         ));
-        checks.push(engine.check(
+        checks.push(subject.check(
             format!("{name}: reconstruction from S errs by O(ε) (error of the exponent)"),
-            engine.choose(1e-3, 1e-9),
-            move || error_exponent(engine, &plan(if hermitian { 0 } else { 2 }, "1.7")?),
+            subject.choose(1e-3, 1e-9),
+            move || error_exponent(subject, &plan(if hermitian { 0 } else { 2 }, "1.7")?),
         ));
     }
     checks
@@ -48,7 +48,7 @@ pub fn checks(engine: Engine) -> Vec<Check> {
 pub fn fits() -> Vec<Check> {
     let check = |(name, model, hermitian)| {
         let name = format!("{name}: from transforms back to a potential (Theorem 3.6)");
-        Engine::Double.check(name, 1e-10, move || {
+        Subject::Fast.check(name, 1e-10, move || {
             fit_error(Scheme::new(model, 3, hermitian)?, 5)
         })
     };
@@ -61,31 +61,31 @@ fn distance(plan: &Plan, found: Vec<Number>, scale: &Exact, terms: &[Term]) -> R
     let unknowns = plan.scheme().unknowns();
     assert_eq!(found.len(), unknowns.len());
     let error = |(value, unknown): (Number, _)| {
-        Ok((value * Number::real(scale) - transforms.unknown(terms, unknown)).norm())
+        Ok((value * Number::real(scale) - transforms.unknown(terms, unknown)).modulus())
     };
-    worst(found.into_iter().zip(unknowns).map(error))
+    try_worst(found.into_iter().zip(unknowns).map(error))
 }
 
 /// The error of a reconstruction from the Born data of a random potential.
-pub fn error(engine: Engine, plan: &Plan, seed: u64) -> Result<f64> {
+pub fn error(subject: Subject, plan: &Plan, seed: u64) -> Result<f64> {
     let terms = potential::random(plan.scheme(), seed)?;
     distance(
         plan,
-        engine.reconstruct(plan, &terms, Quantity::Born)?,
+        subject.reconstruct(plan, &terms, Quantity::Born)?,
         &1.into(),
         &terms,
     )
 }
 
 /// How far from 1 the power of ε is, in the relative error of a reconstruction from S(εV).
-fn error_exponent(engine: Engine, plan: &Plan) -> Result<f64> {
+fn error_exponent(subject: Subject, plan: &Plan) -> Result<f64> {
     let terms = potential::random(plan.scheme(), 3)?;
     let error = |exponent: i32| {
         let weak = potential::scaled(&terms, &Exact::scientific(1, exponent))?;
-        let found = engine.reconstruct(plan, &weak, Quantity::S)?;
+        let found = subject.reconstruct(plan, &weak, Quantity::S)?;
         distance(plan, found, &Exact::scientific(1, -exponent), &terms)
     };
-    let exponent = engine.choose(-4, -12);
+    let exponent = subject.choose(-4, -12);
     Ok(((error(exponent)? / error(exponent - 1)?).log10() - 1.0).abs())
 }
 
@@ -96,24 +96,25 @@ pub fn fit_error(scheme: Scheme, seed: u64) -> Result<f64> {
     let plans = ["1.1", "3.3", "5.5", "7.7"].map(|xi| scheme.plan(&xi.parse()?));
     let plans: Vec<_> = plans.into_iter().collect::<Result<_>>()?;
     let recover = |plan| {
-        let found = Engine::Double.reconstruct(plan, &terms, Quantity::Born)?;
+        let found = Subject::Fast.reconstruct(plan, &terms, Quantity::Born)?;
         Ok(found.iter().map(Number::to_f64).collect())
     };
     let values: Vec<_> = plans.iter().map(recover).collect::<Result<_>>()?;
-    let fitted = Basis::new(potential::support(), 2)?
+    let fitted = Polynomials::new(potential::support(), 2)?
         .fit(scheme, &plans, &values)?
         .terms;
 
     let unseen = Transforms::at(&"12.5".parse()?);
-    let transforms = (scheme.unknowns().into_iter())
-        .map(|unknown| (unseen.unknown(&fitted, unknown) - unseen.unknown(&terms, unknown)).norm());
+    let transforms = (scheme.unknowns().into_iter()).map(|unknown| {
+        (unseen.unknown(&fitted, unknown) - unseen.unknown(&terms, unknown)).modulus()
+    });
     let determined = terms
         .iter()
         .zip(&fitted)
         .filter(|(term, _)| term.pauli().index() < 2);
     let coefficients =
         determined.flat_map(|(term, fitted)| term.legendre().iter().zip(fitted.legendre()));
-    worst(
+    try_worst(
         transforms
             .chain(coefficients.map(|(a, b)| (a - b).to_f64().abs()))
             .map(Ok),

@@ -2,9 +2,11 @@
 
 use quickcheck::{Gen, QuickCheck, TestResult, Testable};
 
+use super::measure::MODELS;
 use super::round_trip::{self, CLASSES};
-use super::{Engine, MODELS, born, potential, stability, structure};
+use super::{data, potential, stability, structure};
 use crate::born::{Sample, Scheme, Sign};
+use crate::verify::probe::Subject;
 use crate::{Direction, Exact, Model, Profile, Result};
 
 fn holds(cases: u64, property: impl Testable) {
@@ -44,7 +46,7 @@ fn sign(positive: bool) -> Sign {
 fn born_data_give_the_potential_back() {
     fn property(index: u8, order: u8, xi: u16, seed: u64) -> TestResult {
         let plan = class(index, order % 7).plan(&frequency(xi)).unwrap();
-        within(1e-10, round_trip::error(Engine::Double, &plan, seed))
+        within(1e-10, round_trip::error(Subject::Fast, &plan, seed))
     }
     holds(100, property as fn(_, _, _, _) -> _);
 }
@@ -62,7 +64,7 @@ fn the_oracle_gives_forty_digits_at_every_order_up_to_twenty() {
         };
         for xi in frequencies {
             let plan = scheme.plan(&xi.parse().unwrap()).unwrap();
-            let error = round_trip::error(Engine::Oracle, &plan, order.into()).unwrap();
+            let error = round_trip::error(Subject::Oracle, &plan, order.into()).unwrap();
             assert!(error < 1e-40, "{scheme:?} {xi}: {error:e}");
         }
     }
@@ -135,7 +137,7 @@ fn a_scalar_function_of_x_keeps_the_level() {
         let level = usize::from(level % 5) + 1;
         within(
             1e-12,
-            born::selection_rules(Engine::Double, &term, level, &frequency(xi), sign(positive)),
+            data::selection_rules(Subject::Fast, &term, level, &frequency(xi), sign(positive)),
         )
     }
     holds(50, property as fn(_, _, _, _) -> _);
@@ -190,7 +192,7 @@ fn lemma_3_1_names_the_entry_and_its_energy() {
         }
         within(
             1e-11,
-            structure::shift_error(Engine::Double, model, &sample, &xi),
+            structure::shift_error(Subject::Fast, model, &sample, &xi),
         )
     }
     holds(300, property as fn(_, _, _, _) -> _);

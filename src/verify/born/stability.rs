@@ -6,10 +6,12 @@
 
 use std::f64::consts::{E, SQRT_2};
 
+use super::measure::MODELS;
 use super::potential::{self, Transforms};
-use super::{Engine, MODELS, worst};
 use crate::born::{Double, Sample, Scheme, overlap};
-use crate::verify::Check;
+use crate::verify::check::Check;
+use crate::verify::number::try_worst;
+use crate::verify::probe::Subject;
 use crate::waveguide::legendre;
 use crate::{Exact, Mode, Model, Pauli, Profile, Quantity, Result, Term};
 
@@ -18,24 +20,24 @@ const WINDOW: [f64; 2] = [0.5, 5.0];
 const NODES: usize = 32;
 
 pub fn checks() -> Vec<Check> {
-    let engine = Engine::Double;
+    let subject = Subject::Fast;
     let mut checks = Vec::new();
     for model in MODELS {
         let scheme = move |order| Scheme::new(model, order, false);
         let name = format!("{model}: the stability bounds (eq. 29; ratio to the bound)");
-        checks.push(engine.check(name, 1.0, move || {
+        checks.push(subject.check(name, 1.0, move || {
             let xi = |order: usize| Exact::ratio(7 * order + 3, 11);
-            worst((0..=12).map(|order| bounds(scheme(order)?, &xi(order), order as u64)))
+            try_worst((0..=12).map(|order| bounds(scheme(order)?, &xi(order), order as u64)))
         }));
         let name = format!("{model}: both constants of eq. 29 are attained");
-        checks.push(engine.check(name, 1e-10, move || sharpness(scheme(26)?)));
+        checks.push(subject.check(name, 1e-10, move || sharpness(scheme(26)?)));
         let name = format!("{model}: the integrated bounds (Corollary 3.4; ratio to the bound)");
-        checks.push(engine.check(name, 1.0, move || integrated_bounds(scheme(4)?, 7)));
+        checks.push(subject.check(name, 1.0, move || integrated_bounds(scheme(4)?, 7)));
         let name = format!("{model}: the weights in E of the integrated bounds");
-        checks.push(engine.check(name, 1e-9, move || change_of_variable(scheme(4)?)));
+        checks.push(subject.check(name, 1e-9, move || change_of_variable(scheme(4)?)));
     }
     let name = "Lemma A.1 on the Hermite tensor (excess over its bounds)";
-    checks.push(engine.check(name, 1e-14, || {
+    checks.push(subject.check(name, 1e-14, || {
         let size = 14;
         let tensor: Vec<Vec<_>> = (0..size)
             .map(|s| (0..size).map(|k| overlap(&Double, 0, s, k)).collect())
@@ -46,7 +48,7 @@ pub fn checks() -> Vec<Check> {
                 .map(|k| ((rate * k) as f64).cos() / weights[k])
                 .collect::<Vec<_>>()
         };
-        worst((0..20).map(|rate| Ok(dominance(&tensor, &weights, &values(rate)) - 1.0)))
+        try_worst((0..20).map(|rate| Ok(dominance(&tensor, &weights, &values(rate)) - 1.0)))
     }));
     checks
 }
@@ -73,7 +75,7 @@ fn data_weight(s: usize) -> f64 {
 /// ‖v̂(ξ)‖.
 fn potential_norm(scheme: Scheme, terms: &[Term], xi: &Exact) -> f64 {
     let transforms = Transforms::at(xi);
-    let part = |k| potential_weight(k) * transforms.coefficient(terms, Pauli::Sigma0, k).norm();
+    let part = |k| potential_weight(k) * transforms.coefficient(terms, Pauli::Sigma0, k).modulus();
     (0..=scheme.order()).map(part).sum()
 }
 
@@ -87,8 +89,8 @@ fn data_norm(scheme: Scheme, terms: &[Term], xi: &Exact) -> Result<f64> {
             (Model::Dirac, s) => (square - 2.0 * s) / (2.0 * s),
             (Model::KleinGordon, _) => 4.0 * (leaving * arriving).to_f64(),
         };
-        let entry = Engine::Double.born(scheme.model(), terms, sample)?;
-        Ok(data_weight(s) * factor.abs().sqrt() * entry.norm())
+        let entry = Subject::Fast.born(scheme.model(), terms, sample)?;
+        Ok(data_weight(s) * factor.abs().sqrt() * entry.modulus())
     };
     scheme
         .plan(xi)?
@@ -102,7 +104,7 @@ fn data_norm(scheme: Scheme, terms: &[Term], xi: &Exact) -> Result<f64> {
 /// At most 1 if C₁·potential ≤ data ≤ C₂·potential.
 fn ratio_to_bounds(model: Model, potential: f64, data: f64) -> Result<f64> {
     let [lower, upper] = constants(model);
-    worst([lower * potential / data, data / (upper * potential)].map(Ok))
+    try_worst([lower * potential / data, data / (upper * potential)].map(Ok))
 }
 
 /// Eq. 29 for a random potential whose orders all count alike in the norm.
@@ -155,7 +157,7 @@ fn sharpness(scheme: Scheme) -> Result<f64> {
         from_series(scheme, |k| f64::from(k == 2))?,
     ];
     let xi = Exact::ratio(33, 10);
-    worst(
+    try_worst(
         extremes
             .iter()
             .zip(constants(scheme.model()))
@@ -182,13 +184,13 @@ fn integral_over_energy(scheme: Scheme, terms: &[Term]) -> Result<f64> {
     let branch = |out: Mode, incoming: Mode, range, weight: &dyn Fn(f64, f64) -> f64| {
         integral(range, |lambda| {
             let energy = (lambda * lambda + 2.0 * out.level as f64).sqrt();
-            let born = Engine::Double.solve(
+            let born = Subject::Fast.solve(
                 (model, out.level),
                 terms,
                 energy.try_into()?,
                 Quantity::Born,
             )?;
-            Ok(weight(energy, lambda) * born.entry(out, incoming)?.norm() * lambda / energy)
+            Ok(weight(energy, lambda) * born.at(out, incoming).modulus() * lambda / energy)
         })
     };
     let (n, reflected) = (model.lowest_right_mover(), WINDOW.map(|xi| xi / 2.0));

@@ -3,49 +3,50 @@
 
 use faer::Mat;
 
+use super::measure::MODELS;
 use super::potential::{self, Transforms};
-use super::reference::Number;
-use super::{Engine, MODELS, worst};
 use crate::born::{Double, Sample, Sign, overlap};
-use crate::verify::Check;
+use crate::verify::check::Check;
+use crate::verify::number::{Number, try_worst};
+use crate::verify::probe::{Subject, pairs};
 use crate::waveguide::hermite;
 use crate::{Error, Exact, Model, Pauli, Profile, Quantity, Result, Term};
 
-pub fn checks(engine: Engine) -> Vec<Check> {
-    let bound = engine.choose(1e-12, 1e-50);
+pub fn checks(subject: Subject) -> Vec<Check> {
+    let bound = subject.choose(1e-12, 1e-50);
     let lemma = |model| {
         let name = format!("{model}: which entry samples a frequency (Lemma 3.1)");
-        engine.check(name, bound, move || {
+        subject.check(name, bound, move || {
             let frequencies = ["0.9", "-2.2"].map(str::parse).into_iter();
-            worst(frequencies.map(|xi| {
+            try_worst(frequencies.map(|xi| {
                 let xi = xi?;
-                worst(
+                try_worst(
                     samples(model, &xi, 3)
                         .iter()
-                        .map(|sample| shift_error(engine, model, sample, &xi)),
+                        .map(|sample| shift_error(subject, model, sample, &xi)),
                 )
             }))
         })
     };
     let mut checks: Vec<_> = MODELS.map(lemma).into();
-    checks.push(engine.check(
+    checks.push(subject.check(
         "the Hermite tensor against quadrature",
         bound,
-        move || match engine {
-            Engine::Double => tensor_error(16),
+        move || match subject {
+            Subject::Fast | Subject::Dense => tensor_error(16),
             #[cfg(feature = "oracle")]
-            Engine::Oracle => proven_tensor_error(8),
+            Subject::Oracle => proven_tensor_error(8),
         },
     ));
     checks.push(
-        engine.check("dirac: gauge fields have no Born data", bound, move || {
-            worst((0..4).map(|k| gauge_error(engine, k)))
+        subject.check("dirac: gauge fields have no Born data", bound, move || {
+            try_worst((0..4).map(|k| gauge_error(subject, k)))
         }),
     );
-    if engine == Engine::Double {
+    if subject == Subject::Fast {
         let name = "dirac: the Hermitian map has rank 3K + 4 (next singular value over the last)";
-        checks.push(engine.check(name, 1e-10, || {
-            worst((1..=4).map(|k| rank_gap(k, &"1.7".parse()?)))
+        checks.push(subject.check(name, 1e-10, || {
+            try_worst((1..=4).map(|k| rank_gap(k, &"1.7".parse()?)))
         }));
     }
     checks
@@ -60,21 +61,21 @@ fn samples(model: Model, xi: &Exact, top: usize) -> Vec<Sample> {
 }
 
 /// An entry that samples ξ gains the phase e^{−iξa} when the potential moves by a.
-pub fn shift_error(engine: Engine, model: Model, sample: &Sample, xi: &Exact) -> Result<f64> {
+pub fn shift_error(subject: Subject, model: Model, sample: &Sample, xi: &Exact) -> Result<f64> {
     // T(n, q; n + q) is never zero.
     let (out, incoming) = (sample.out.level, sample.incoming.level);
     let profile = Profile::ScaledHermite(out + incoming);
     let entry = |shift: &Exact| {
         let support = [shift.clone(), shift + &Exact::ratio(1, 10)];
-        engine.born(
+        subject.born(
             model,
             &[Term::new(support, vec![1.into()], profile)?],
             sample,
         )
     };
     let shift = Exact::ratio(3, 7);
-    let expected = entry(&0.into())? * Number::cis(&-&(xi * &shift));
-    Ok((entry(&shift)? - expected.clone()).norm() / expected.norm())
+    let expected = entry(&0.into())? * Number::real(&-&(xi * &shift)).cis();
+    Ok((entry(&shift)? - &expected).modulus() / expected.modulus())
 }
 
 /// The closed form against the f64 solver's quadrature, for levels up to `top` and every order.
@@ -83,7 +84,7 @@ fn tensor_error(top: usize) -> Result<f64> {
     let integrals = hermite::overlaps(&profiles, top + 1);
     let error =
         |[i, j, k]: [usize; 3]| Ok((integrals[k][(i, j)] - overlap(&Double, i, j, k)).abs());
-    worst(triples(top).map(error))
+    try_worst(triples(top).map(error))
 }
 
 fn triples(top: usize) -> impl Iterator<Item = [usize; 3]> {
@@ -119,16 +120,16 @@ fn proven_tensor_error(top: usize) -> Result<f64> {
             .iter()
             .map(|(plain, scaled)| plain[i].clone() * &plain[j] * &scaled[k]);
         let integral = products.fold(real(0), |sum, product| sum + product) * &weight;
-        let closed = overlap(&crate::proven::reconstruct::Intervals(BITS), i, j, k).rounded(70);
+        let closed = overlap(&crate::born::Intervals(BITS), i, j, k).rounded(70);
         Ok(closed.map_or(f64::INFINITY, |(units, _)| {
             (integral - units / unit.clone()).to_f64().abs()
         }))
     };
-    worst(triples(top).map(error))
+    try_worst(triples(top).map(error))
 }
 
 /// The largest entry of the Born data of ∂ₓχ σ₃ − ∂_yχ σ₂, for χ = (P₀ − P₂)(x) φ̃ₖ(y).
-fn gauge_error(engine: Engine, k: usize) -> Result<f64> {
+fn gauge_error(subject: Subject, k: usize) -> Result<f64> {
     let [left, right] = potential::support();
     let slope = &Exact::from(-6) / &(&right - &left);
     let along = Term::new(
@@ -138,7 +139,7 @@ fn gauge_error(engine: Engine, k: usize) -> Result<f64> {
     )?;
     // ∂_y φ̃ₖ = √k φ̃ₖ₋₁ − √(k+1) φ̃ₖ₊₁.
     let across = |order: usize, square: usize, sign: i64| {
-        let size = &Number::root(&(square as i64).into()).to_exact() * &sign.into();
+        let size = &Number::root(&(square as i64).into()).parts()[0] * &sign.into();
         let series = vec![size.clone(), 0.into(), -&size];
         Term::new(potential::support(), series, Profile::ScaledHermite(order))
             .map(|term| term.with_pauli(Pauli::Sigma2))
@@ -148,13 +149,9 @@ fn gauge_error(engine: Engine, k: usize) -> Result<f64> {
         across(k + 1, k + 1, 1)?,
         across(k.saturating_sub(1), k, -1)?,
     ];
-    worst(["3.3", "-2.6"].map(|energy| {
-        let born = engine.solve((Model::Dirac, 5), &terms, energy.parse()?, Quantity::Born)?;
-        worst(
-            born.places()
-                .into_iter()
-                .map(|(m, p)| Ok(born.entry(m, p)?.norm())),
-        )
+    try_worst(["3.3", "-2.6"].map(|energy| {
+        let born = subject.solve((Model::Dirac, 5), &terms, energy.parse()?, Quantity::Born)?;
+        try_worst(pairs(&born.modes).map(|(m, p)| Ok(born.at(m, p).modulus())))
     }))
 }
 
@@ -171,7 +168,7 @@ pub fn rank_gap(order: usize, xi: &Exact) -> Result<f64> {
         );
         for (row, sample) in samples.iter().enumerate() {
             map[(row, column)] =
-                Engine::Double.born(Model::Dirac, &term, sample)?.to_f64() / transform;
+                Subject::Fast.born(Model::Dirac, &term, sample)?.to_f64() / transform;
         }
     }
     let sizes = (map.singular_values())

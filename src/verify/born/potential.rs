@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::reference::Number;
 use crate::born::{Component, Scheme, Unknown};
+use crate::verify::number::Number;
 use crate::{Exact, Pauli, Profile, Result, Term};
 
 /// Off centre, so that no transform is real.
@@ -54,11 +54,14 @@ impl Transforms {
         let [centre, half] = [&left + &right, &right - &left].map(|x| &x / &2.into());
         let z = xi * &half;
         let over_z = |n: i64| Number::real(&(&n.into() / &z));
-        let turn = Number::cis(&z);
-        let j0 = turn.imaginary_part() * over_z(1);
-        let j1 = (j0.clone() - turn.real_part()) * over_z(1);
+        let [cosine, sine] = Number::real(&z)
+            .cis()
+            .parts()
+            .map(|part| Number::real(&part));
+        let j0 = sine * over_z(1);
+        let j1 = (j0.clone() - cosine) * over_z(1);
         let j2 = j1.clone() * over_z(3) - j0.clone();
-        let shift = Number::cis(&-&(xi * &centre)) * Number::real(&(&right - &left));
+        let shift = Number::real(&-&(xi * &centre)).cis() * Number::real(&(&right - &left));
         let turned = [
             j0,
             j1 * Number::imaginary(&(-1).into()),
