@@ -21,7 +21,8 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Fit a potential to observed S or TR entries
 ///
-/// The Legendre coefficients of START are the unknowns and the first guess. The energies are those
+/// The Legendre coefficients of START are the unknowns and the first guess, and its formula terms
+/// are a known background. The energies are those
 /// of DATA, and the weights its `weight` column, or 1. Prints the fitted problem file, and reports
 /// why the fit stopped, the Jacobian's rank, and the directions that the data cannot see. The best
 /// iterate is written even if the fit does not converge or is interrupted; the exit status is then 1.
@@ -128,8 +129,10 @@ impl Args {
             progress: super::console::progress(),
             interrupt: Some(&INTERRUPTED),
         };
-        let unknowns: usize = start.terms().iter().map(|term| term.legendre().len()).sum();
-        say!("fitting {unknowns} coefficients to {observations}");
+        say!(
+            "fitting {} coefficients to {observations}",
+            start.unknowns()
+        );
         let mut last = None;
         let fit = inversion.run_watched(&start, &observations, &watch, &mut |row, _| {
             self.show(&watch.progress, row, last.replace(*row));
@@ -186,8 +189,13 @@ impl Args {
 
     fn report(&self, fit: &Fit, observations: &Observations) -> Result<()> {
         let (summary, mut warnings) = (fit.summary(), fit.warnings());
-        if matches!(fit.stop(), Stop::Minimum | Stop::PoorFit)
-            && self.start_has_finer_energies(observations)
+        // A pipe cannot be read twice.
+        let start = self
+            .start
+            .is_file()
+            .then(|| Problem::load(&self.start).ok());
+        if (start.flatten())
+            .is_some_and(|start| fit.suffers_from_rounding(observations, start.energies()))
         {
             warnings.push(
                 "the data's energies look like the start's, rounded; if so, pass --exact-energies"
@@ -216,20 +224,23 @@ impl Args {
                 .try_for_each(|path| files::write_atomic(path, |out| fit.write_directions(out))),
         ];
         lines().for_each(|line| say!("{line}"));
+        if let Some(options) = options_that_help(fit.stop()) {
+            say!("see {options}");
+        }
+        if fit.has_unlisted_directions() && self.directions.is_none() {
+            say!("--directions lists every direction");
+        }
         written.into_iter().collect()
     }
+}
 
-    fn start_has_finer_energies(&self, observations: &Observations) -> bool {
-        // A pipe cannot be read twice.
-        self.start.is_file()
-            && Problem::load(&self.start)
-                .and_then(|start| observations.unrounded(start.energies()))
-                .is_ok_and(|finer| {
-                    let rounded = |energies: Vec<crate::Exact>| {
-                        energies.iter().map(|e| e.to_f64()).collect::<Vec<_>>()
-                    };
-                    rounded(finer.energies()) != rounded(observations.energies())
-                })
+fn options_that_help(stop: Stop) -> Option<&'static str> {
+    match stop {
+        Stop::PoorFit => Some("--quantity, --levels, --noise and --relative-noise"),
+        Stop::IterationLimit => Some("--max-iterations"),
+        Stop::Diverged => Some("--step"),
+        Stop::Truncation => Some("--tol and --levels"),
+        _ => None,
     }
 }
 

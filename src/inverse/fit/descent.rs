@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use super::Stop;
-use super::linear::decompose;
+use super::quadratic::decompose;
 use super::search::{Ending, Point, Search, Trail};
 use crate::Result;
 
@@ -21,8 +21,8 @@ impl Search<'_> {
             None => return Ok(self.ending(best, Stop::Interrupted, None)),
         };
         let weights = self.signal.precisions(&best.values);
-        let linear = self.unless_interrupted(self.linearise(&best, &weights, trail))?;
-        Ok(self.ending(best, stop, linear))
+        let model = self.unless_interrupted(self.linearise(&best, &weights, trail))?;
+        Ok(self.ending(best, stop, model))
     }
 
     fn iterate(&self, best: &mut Point, trail: &mut Trail<'_>) -> Result<Stop> {

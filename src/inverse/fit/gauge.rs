@@ -9,7 +9,7 @@ use std::f64::consts::SQRT_2;
 
 use faer::Mat;
 
-use super::linear::decompose;
+use super::quadratic::decompose;
 use crate::inverse::triangle::{self, Triangle};
 use crate::inverse::unknowns::{Piece, Unknowns};
 use crate::waveguide::legendre;

@@ -4,7 +4,7 @@
 //! α are chosen again at each iterate, so the result is their fixed point.
 
 use super::Stop;
-use super::linear::Linear;
+use super::quadratic::Quadratic;
 use super::search::{Ending, Point, Search, Trail};
 use crate::Result;
 
@@ -34,19 +34,19 @@ impl Search<'_> {
         let (mut last, mut ratios, mut relative_damping) = (None, Vec::new(), self.first_damping);
         let stop = loop {
             let weights = self.signal.precisions(&point.values);
-            let Some(linear) = self.unless_interrupted(self.linearise(&point, &weights, trail))?
+            let Some(model) = self.unless_interrupted(self.linearise(&point, &weights, trail))?
             else {
                 break Stop::Interrupted;
             };
-            let linear = last.insert(linear);
+            let model = last.insert(model);
             if self.signal.is_noisy() {
-                linear.regularisation = linear.likeliest_regularisation();
+                model.regularisation = model.likeliest_regularisation();
             }
             if self.has_stalled(&point, &ratios) {
                 break self.verdict(&point);
             }
-            let scale = linear.singular_values[0].powi(2);
-            let trial = self.advance(&point, linear, &weights, relative_damping * scale);
+            let scale = model.singular_values[0].powi(2);
+            let trial = self.advance(&point, model, &weights, relative_damping * scale);
             let advance = match self.unless_interrupted(trial)? {
                 None => break Stop::Interrupted,
                 Some(None) => break self.verdict(&point),
@@ -68,7 +68,7 @@ impl Search<'_> {
             self.record(
                 trail,
                 &point,
-                [advance.length, advance.damping, linear.regularisation],
+                [advance.length, advance.damping, model.regularisation],
             );
         };
         Ok(self.ending(point, stop, last))
@@ -89,13 +89,13 @@ impl Search<'_> {
     fn advance(
         &self,
         point: &Point,
-        linear: &Linear,
+        model: &Quadratic,
         weights: &[f64],
         mut damping: f64,
     ) -> Result<Option<Advance>> {
         let penalised = |point: &Point| {
             let penalty =
-                linear.regularisation * self.distance(&point.coefficients).squared_norm_l2();
+                model.regularisation * self.distance(&point.coefficients).squared_norm_l2();
             self.objective.misfit(&point.values, weights) + penalty
         };
         let before = penalised(point);
@@ -105,21 +105,21 @@ impl Search<'_> {
         if self.signal.is_noisy() {
             least = least.max(LEAST_CHI_SQUARED);
         }
-        if linear.step(0.0).gain <= least {
+        if model.step(0.0).gain <= least {
             return Ok(None);
         }
         // What is left to gain may lie in directions that the damping hides.
-        while damping > 0.0 && linear.step(damping).gain <= least {
+        while damping > 0.0 && model.step(damping).gain <= least {
             damping /= 10.0;
         }
         let (mut longest, mut shrinking) = (self.reach, 2.0);
         loop {
-            let mut step = linear.step(damping);
+            let mut step = model.step(damping);
             while step.length > longest {
                 damping = (2.0 * damping)
-                    .max(linear.resolution.powi(2))
+                    .max(model.resolution.powi(2))
                     .max(f64::MIN_POSITIVE);
-                step = linear.step(damping);
+                step = model.step(damping);
             }
             if step.gain <= least || step.gain.is_nan() {
                 return Ok(None);

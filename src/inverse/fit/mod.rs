@@ -7,9 +7,9 @@
 mod descent;
 mod gauge;
 mod levels;
-mod linear;
 mod marquardt;
 mod noise;
+mod quadratic;
 mod report;
 mod restart;
 mod search;
@@ -26,7 +26,7 @@ use super::objective::{Objective, Watch};
 use super::unknowns::Unknowns;
 use crate::error::quoted;
 use crate::forward::Guide;
-use crate::{Error, Problem, Result, Solver};
+use crate::{Error, Problem, Progress, Result, Solver};
 use noise::Noise;
 use search::{Ending, Observer, Search, Trail};
 
@@ -103,6 +103,7 @@ pub struct Inversion {
     iterations: Option<usize>,
     restarts: Option<usize>,
     step: Option<f64>,
+    progress: Progress,
 }
 
 impl Inversion {
@@ -164,10 +165,21 @@ impl Inversion {
         })
     }
 
+    /// Sets where the fit reports how far it is, and learns of a cancellation.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
     /// Fits the Legendre coefficients of `start`, which are also the first guess, at the
-    /// observations' energies. A fit that does not converge is no error: see [`Fit::stop`].
+    /// observations' energies. Its formula terms are a known background, and stay as they are.
+    /// A fit that does not converge is no error: see [`Fit::stop`].
     pub fn run(&self, start: &Problem, observations: &Observations) -> Result<Fit> {
-        self.run_watched(start, observations, &Watch::default(), &mut |_, _| {})
+        let watch = Watch {
+            progress: self.progress.clone(),
+            interrupt: None,
+        };
+        (self.progress).guard(|| self.run_watched(start, observations, &watch, &mut |_, _| {}))
     }
 
     pub(crate) fn run_watched(
@@ -233,11 +245,19 @@ impl Inversion {
     }
 }
 
+impl Problem {
+    /// The number of coefficients that a fit finds.
+    pub(crate) fn unknowns(&self) -> usize {
+        self.terms().iter().map(|term| term.legendre().len()).sum()
+    }
+}
+
 fn check_size(start: &Problem, observations: &Observations) -> Result<()> {
-    let count: usize = start.terms().iter().map(|term| term.legendre().len()).sum();
+    let count = start.unknowns();
     if count == 0 {
         return Err(Error::input(
-            "the start has no term, so there is nothing to fit; give terms, with zeros for a first guess",
+            "the start has no term with Legendre coefficients, so there is nothing to fit; give some, \
+             with zeros for a first guess",
         ));
     }
     if count > MAX_UNKNOWNS {

@@ -9,7 +9,7 @@ use super::search::{Ending, Trail};
 use super::visibility::{Change, Visibility};
 use crate::inverse::gradient::is_phase;
 use crate::inverse::unknowns::Unknowns;
-use crate::{Problem, Result};
+use crate::{Exact, Observations, Problem, Result};
 
 /// Directions, and components of each, that a warning spells out.
 const SHOWN: (usize, usize) = (8, 4);
@@ -107,18 +107,18 @@ impl Fit {
         ending: Ending,
         trail: Trail<'_>,
     ) -> Result<Self> {
-        let visibility = |linear| {
+        let visibility = |model| {
             Visibility::new(
                 unknowns,
                 gauge,
                 &ending.coefficients,
-                linear,
+                model,
                 ending.deviation,
             )
         };
         Ok(Self {
             problem: unknowns.problem_at(&ending.coefficients)?,
-            visibility: ending.linear.as_ref().map(visibility).transpose()?,
+            visibility: ending.model.as_ref().map(visibility).transpose()?,
             stop: ending.stop,
             levels,
             misfit: ending.misfit,
@@ -236,18 +236,38 @@ impl Fit {
         Some(match self.stop {
             Stop::PoorFit => {
                 "this potential does not explain the data. It may be a local minimum (try another \
-                 start); the terms, levels, model or --quantity may not be those of the data; or \
-                 the data may be noisier than stated (--noise, --relative-noise)"
+                 start); the terms, levels, model or quantity may not be those of the data; or \
+                 the data may be noisier than stated"
             }
             Stop::IterationLimit => {
-                "the misfit was still falling; raise --max-iterations, or start again from this fit"
+                "the misfit was still falling; allow more iterations, or start again from this fit"
             }
-            Stop::Diverged => "the misfit grew; shorten --step",
+            Stop::Diverged => "the misfit grew; shorten the step",
             Stop::Truncation => {
-                "the entries still change with the levels; loosen --tol, or fix `levels`"
+                "the entries still change with the levels; loosen the tolerance, or fix `levels`"
             }
             _ => return None,
         })
+    }
+
+    /// Whether the warnings leave some directions out.
+    pub(crate) fn has_unlisted_directions(&self) -> bool {
+        let longest = |seen: &Visibility| seen.invisible.len().max(seen.weak.len());
+        self.visibility
+            .as_ref()
+            .is_some_and(|seen| longest(seen) > SHOWN.0)
+    }
+
+    /// Whether a residual is left, and the observations' energies are these, rounded.
+    pub(crate) fn suffers_from_rounding(
+        &self,
+        observations: &Observations,
+        exact: &[Exact],
+    ) -> bool {
+        let nearest = |of: &Observations| Vec::from_iter(of.energies().iter().map(Exact::to_f64));
+        matches!(self.stop, Stop::Minimum | Stop::PoorFit)
+            && (observations.unrounded(exact))
+                .is_ok_and(|finer| nearest(&finer) != nearest(observations))
     }
 
     /// The outcome in a few lines.
@@ -370,7 +390,7 @@ fn listed<'a>(changes: impl ExactSizeIterator<Item = &'a Change>) -> String {
         }
     }
     if count > SHOWN.0 {
-        text += &format!("\n  and {} more, which --directions lists", count - SHOWN.0);
+        text += &format!("\n  and {} more", count - SHOWN.0);
     }
     text
 }

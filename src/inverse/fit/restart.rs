@@ -1,15 +1,29 @@
 //! Further starts, for a fit that may have ended in a local minimum.
 //!
 //! False minima come from waves whose phase V turns by more than π, and slow waves are turned most.
-//! So a new start is first fitted to the fast waves alone. One that is still a whole turn away from
-//! the truth is mended by moving to another dip of Π on a line through the best fit.
+//! So a new start is first fitted to the fast waves alone: that is an *approach*. A fit that is still
+//! a whole turn away from the truth is mended by moving to another *dip* of Π on a line through it.
+//!
+//! ```text
+//! attempt   0      1            2, 3, 4   5            6, 7, 8   9            10, 11
+//! start     V = 0  dip, along   random    dip, along   random    dip, along   random
+//!                  the best-              a random               a random
+//!                  seen line              line                   line
+//! ```
+//!
+//! Each start is then fitted in full, and replaces the best fit if it is clearly better. The attempts
+//! end when [`Evidence`] leaves no doubt of the best fit. Distances are in *radians*: multiples of the
+//! potential that turns a wave's phase by about one.
+//!
+//! The constants are heuristics, not the optimum of anything. `tests/inverse/recovery.rs` holds
+//! strong potentials that need them.
 
 use faer::Col;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::linear::Linear;
+use super::quadratic::Quadratic;
 use super::search::{Ending, Point, Search, Trail};
 use super::{Inversion, Stop};
 use crate::Result;
@@ -22,10 +36,22 @@ const DOUBTFUL_SHARE: f64 = 1e-2;
 const CONFIRMATIONS: usize = 3;
 /// Misfits that differ by less than this share are those of one minimum.
 const SAME: f64 = 1e-2;
-/// The sizes of successive random starts, in radians along each direction that is seen well.
+/// The sizes of random starts in turn, in radians along each direction that is seen well.
 const SPREADS: [f64; 3] = [1.0, 2.0, 1.5];
-/// Points on either side of a line's centre, and the radians between them.
-const SCAN: (i32, f64) = (10, 1.5);
+/// No random start is further from V = 0 than this many times its spread.
+const FURTHEST: f64 = 3.0;
+/// A line is scanned at so many points on either side of its centre, so many radians apart: about
+/// four points to a turn.
+const SCAN_POINTS: i32 = 10;
+const SCAN_STRIDE: f64 = 1.5;
+
+/// A random change favours each direction by a power of its singular value. These are the powers: for
+/// a random start, for a random line, and for a line along what is seen best.
+const BROAD: f64 = 0.5;
+const NARROW: f64 = 2.0;
+const SHARPEST: f64 = 16.0;
+/// In that, every singular value counts as at least this share of the largest.
+const LEAST_SEEN: f64 = 0.03;
 
 /// The fit to the fast waves: the power of their speeds that weights them, and its steps, first
 /// damping and tolerance. It is short and cautious, since it only has to find the right valley.
@@ -34,43 +60,87 @@ const APPROACH_STEPS: usize = 10;
 const APPROACH_DAMPING: f64 = 1.0;
 const APPROACH_TOLERANCE: f64 = 1e-6;
 
+/// Where an attempt begins.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Start {
+    /// An approach from V = 0.
+    Zero,
+    /// An approach from a random potential, of so many radians.
+    Random { spread: f64 },
+    /// Another dip on a line through the best fit, drawn with this power.
+    Dip { focus: f64 },
+}
+
+impl Start {
+    /// The schedule.
+    fn of(attempt: usize) -> Self {
+        match attempt {
+            0 => Self::Zero,
+            1 => Self::Dip { focus: SHARPEST },
+            _ if attempt % 4 == 1 => Self::Dip { focus: NARROW },
+            _ => Self::Random {
+                spread: SPREADS[attempt % SPREADS.len()],
+            },
+        }
+    }
+}
+
+/// What the attempts since the best fit was found say of it.
+#[derive(Default)]
+struct Evidence {
+    /// Attempts that found nothing better.
+    failures: usize,
+    /// Those of them that led back to the best fit from afar. A dip starts beside it, so does not count.
+    returns: usize,
+}
+
+impl Evidence {
+    fn leaves_doubt(&self, best: &Ending) -> bool {
+        match best.stop {
+            Stop::PoorFit => self.returns < CONFIRMATIONS,
+            Stop::Minimum => best.share > DOUBTFUL_SHARE && self.failures < CONFIRMATIONS,
+            _ => false,
+        }
+    }
+}
+
 impl Search<'_> {
-    pub fn with_restarts(&self, start: Point, trail: &mut Trail<'_>) -> Result<Ending> {
-        let mut best = self.marquardt(start, trail)?;
+    pub fn with_restarts(&self, first: Point, trail: &mut Trail<'_>) -> Result<Ending> {
+        let mut best = self.marquardt(first, trail)?;
         let mut random = ChaCha8Rng::seed_from_u64(0);
-        let (mut failures, mut returns) = (0, 0);
-        for attempt in 0..self.settings.restarts.unwrap_or(RESTARTS) {
-            let doubted = match best.stop {
-                Stop::PoorFit => returns < CONFIRMATIONS,
-                Stop::Minimum => best.share > DOUBTFUL_SHARE && failures < CONFIRMATIONS,
-                _ => false,
-            };
-            let wanted = doubted && !self.is_faint(best.misfit) && trail.steps < trail.limit;
-            let Some(linear) = best.linear.as_ref().filter(|_| wanted) else {
+        let mut evidence = Evidence::default();
+        for start in (0..self.settings.restarts.unwrap_or(RESTARTS)).map(Start::of) {
+            let is_doubted = evidence.leaves_doubt(&best) && !self.is_faint(best.misfit);
+            let goes_on = is_doubted && trail.steps < trail.limit;
+            let Some(model) = best.model.as_ref().filter(|_| goes_on) else {
                 break;
             };
             trail.restarts += 1;
             let zero = vec![0.0; self.start.len()];
-            let is_dip = attempt % 4 == 1;
-            let start = match attempt {
-                0 => self.approach(zero, trail),
-                _ if is_dip => self.dip(&best.coefficients, linear, attempt == 1, &mut random),
-                _ => {
-                    let size = SPREADS[attempt % SPREADS.len()] * self.radian;
-                    let change = self.random_change(linear, 0.5, &mut random);
-                    let shrink = (3.0 / change.norm_l2()).min(1.0);
-                    self.approach(self.moved(&zero, &(change * (size * shrink))), trail)
+            let point = match start {
+                Start::Zero => self.approach(zero, trail),
+                Start::Random { spread } => {
+                    let change = self.random_change(model, BROAD, &mut random);
+                    let shrink = (FURTHEST / change.norm_l2()).min(1.0);
+                    let change = change * (spread * self.radian * shrink);
+                    self.approach(self.moved(&zero, &change), trail)
+                }
+                Start::Dip { focus } => {
+                    let line = self.random_change(model, focus, &mut random);
+                    self.dip(&best.coefficients, &line)
                 }
             };
-            let ending = start.map(|start| self.marquardt(start, trail));
-            match ending.transpose()? {
+            match point
+                .map(|point| self.marquardt(point, trail))
+                .transpose()?
+            {
                 Some(ending) if ending.misfit < (1.0 - SAME) * best.misfit => {
-                    (best, failures, returns) = (ending, 0, 0);
+                    (best, evidence) = (ending, Evidence::default());
                 }
                 other => {
-                    let same = other.is_some_and(|e| e.misfit < (1.0 + SAME) * best.misfit);
-                    failures += 1;
-                    returns += usize::from(same && !is_dip);
+                    let is_same = other.is_some_and(|e| e.misfit < (1.0 + SAME) * best.misfit);
+                    evidence.failures += 1;
+                    evidence.returns += usize::from(is_same && !matches!(start, Start::Dip { .. }));
                 }
             }
             if self.objective.watch.is_interrupted() {
@@ -102,33 +172,27 @@ impl Search<'_> {
 
     /// A normal deviate along each direction, times a power of how well it is seen. Invisible ones
     /// take part, which leads off a saddle; gauge fields do not.
-    fn random_change(&self, linear: &Linear, power: f64, random: &mut ChaCha8Rng) -> Col<f64> {
-        let largest = linear.singular_values[0].max(f64::MIN_POSITIVE);
+    fn random_change(&self, model: &Quadratic, power: f64, random: &mut ChaCha8Rng) -> Col<f64> {
+        let largest = model.singular_values[0].max(f64::MIN_POSITIVE);
         let along = Col::from_fn(self.norms.len(), |i| {
-            let seen = (linear.singular_values[i] / largest).max(0.03);
+            let seen = (model.singular_values[i] / largest).max(LEAST_SEEN);
             seen.powf(power) * random.sample::<f64, _>(StandardNormal)
         });
-        let change = &linear.directions * &along;
+        let change = &model.directions * &along;
         &change - self.gauge * (self.gauge.transpose() * &change)
     }
 
-    /// The lowest other dip on a line through `centre`: the `first` in the direction that is seen
-    /// best, and later ones astray from it.
-    fn dip(
-        &self,
-        centre: &[f64],
-        linear: &Linear,
-        first: bool,
-        random: &mut ChaCha8Rng,
-    ) -> Option<Point> {
-        let change = self.random_change(linear, if first { 16.0 } else { 2.0 }, random);
-        let stride = &change * (SCAN.1 * self.radian / change.norm_l2());
+    /// The lowest other dip on the line through `centre` in a direction.
+    fn dip(&self, centre: &[f64], direction: &Col<f64>) -> Option<Point> {
+        let stride = direction * (SCAN_STRIDE * self.radian / direction.norm_l2());
         let at = |i: i32| self.solve(self.moved(centre, &(&stride * f64::from(i))));
         let misfit = |i: i32| {
             (self.objective.watch.progress).begin("looking for another start");
             at(i).map_or(f64::INFINITY, |point| point.misfit)
         };
-        let scan: Vec<_> = (-SCAN.0..=SCAN.0).map(|i| (misfit(i), i)).collect();
+        let scan: Vec<_> = (-SCAN_POINTS..=SCAN_POINTS)
+            .map(|i| (misfit(i), i))
+            .collect();
         let is_dip = |k: usize| {
             let near = &scan[k.saturating_sub(1)..scan.len().min(k + 2)];
             near.iter().all(|other| other.0 >= scan[k].0)

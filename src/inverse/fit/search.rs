@@ -3,8 +3,8 @@
 use faer::{Col, Mat};
 use num_complex::Complex64;
 
-use super::linear::Linear;
 use super::noise::Signal;
+use super::quadratic::Quadratic;
 use super::{Inversion, Iteration, Optimiser, Stop};
 use crate::inverse::objective::Objective;
 use crate::{Error, Model, Result};
@@ -71,7 +71,7 @@ pub struct Ending {
     pub misfit: f64,
     pub stop: Stop,
     /// The last Jacobian.
-    pub linear: Option<Linear>,
+    pub model: Option<Quadratic>,
     /// The standard deviation of its residuals: 1 if noise is stated, and otherwise as they show.
     pub deviation: f64,
     /// The residual's amplitude over the signal's.
@@ -86,7 +86,7 @@ impl Ending {
             coefficients,
             misfit: f64::INFINITY,
             stop: Stop::Interrupted,
-            linear: None,
+            model: None,
             deviation: 0.0,
             share: f64::INFINITY,
             excess: None,
@@ -214,7 +214,7 @@ impl<'a> Search<'a> {
         point: &Point,
         weights: &[f64],
         trail: &mut Trail<'_>,
-    ) -> Result<Linear> {
+    ) -> Result<Quadratic> {
         let objective = self.objective;
         objective
             .watch
@@ -236,15 +236,15 @@ impl<'a> Search<'a> {
         let typical = weights.iter().copied().fold(0.0, f64::max).sqrt() / self.radian;
         let precision =
             (JACOBIAN_ERROR * objective.tolerance.max(point.error).max(1e-14)).min(1e-4);
-        let linear = Linear::new(
+        let model = Quadratic::new(
             &factor,
             &self.distance(&point.coefficients),
             precision,
             typical,
         )?;
         trail.jacobians += 1;
-        trail.first_rank.get_or_insert(linear.rank());
-        Ok(linear)
+        trail.first_rank.get_or_insert(model.rank());
+        Ok(model)
     }
 
     /// Adds an iterate to the history, with the length, damping and regularisation of its step.
@@ -304,9 +304,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn ending(&self, point: Point, stop: Stop, linear: Option<Linear>) -> Ending {
+    pub fn ending(&self, point: Point, stop: Stop, model: Option<Quadratic>) -> Ending {
         let signal = &self.signal;
-        let freedom = signal.parts() - linear.as_ref().map_or(0, Linear::rank) as f64;
+        let freedom = signal.parts() - model.as_ref().map_or(0, Quadratic::rank) as f64;
         let shown = (point.misfit / freedom.max(1.0)).sqrt();
         let rounding =
             point.error * (2.0 * signal.weights.iter().sum::<f64>() / signal.parts()).sqrt();
@@ -321,7 +321,7 @@ impl<'a> Search<'a> {
             coefficients: point.coefficients,
             misfit: point.misfit,
             stop,
-            linear,
+            model,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use faer::{Col, Mat, MatRef};
 
-use super::linear::{Linear, decompose};
+use super::quadratic::{Quadratic, decompose};
 use crate::Result;
 use crate::inverse::unknowns::Unknowns;
 
@@ -34,29 +34,29 @@ pub struct Visibility {
 }
 
 impl Visibility {
-    /// `deviation` is that of each residual of `linear`.
+    /// `deviation` is that of each residual of `model`.
     pub fn new(
         unknowns: &Unknowns,
         gauge: &Mat<f64>,
         coefficients: &[f64],
-        linear: &Linear,
+        model: &Quadratic,
         deviation: f64,
     ) -> Result<Self> {
         let norms = unknowns.norms();
         let (singular_values, directions) = if gauge.ncols() == 0 {
-            (linear.singular_values.clone(), linear.directions.clone())
+            (model.singular_values.clone(), model.directions.clone())
         } else {
-            let jacobian = linear.jacobian();
+            let jacobian = model.jacobian();
             let physical = &jacobian - &jacobian * gauge * gauge.transpose();
             let (_, values, vectors) = decompose(physical.as_ref())?;
             (values, vectors)
         };
-        let rank = singular_values.partition_point(|&s| s > linear.resolution);
+        let rank = singular_values.partition_point(|&s| s > model.resolution);
         let seen = &singular_values[..rank];
         let norm = Col::from_fn(norms.len(), |i| coefficients[i] * norms[i]).norm_l2();
         // Data that show nothing drive α to infinity, which is no evidence that the start is right.
         let strongest = seen.first().map_or(f64::INFINITY, |s| s * s);
-        let prior = linear.regularisation.min(strongest);
+        let prior = model.regularisation.min(strongest);
         let variance: f64 = seen.iter().map(|s| 1.0 / (s * s + prior)).sum();
         let change = |scaled: &[f64]| {
             let plain: Vec<_> = scaled
@@ -79,7 +79,7 @@ impl Visibility {
         let null_space = echelon(directions.get(.., rank..));
         Ok(Self {
             rank,
-            truncated_rank: linear.rank(),
+            truncated_rank: model.rank(),
             gauge: gauge.ncols(),
             condition: seen.last().map_or(1.0, |least| seen[0] / least),
             invisible: (0..null_space.ncols())
@@ -90,7 +90,7 @@ impl Visibility {
                 .collect(),
             norm,
             standard_error: deviation * variance.sqrt(),
-            drowned: linear.regularisation > strongest,
+            drowned: model.regularisation > strongest,
         })
     }
 }

@@ -1,4 +1,4 @@
-//! The objective to first order in the residuals, diagonalised.
+//! Gauss–Newton's quadratic model of the objective, diagonalised.
 //!
 //! Coefficients are scaled so that their Euclidean norm is the L² norm of each term's polynomial.
 //! With J = UΣVᵀ and z the scaled distance from the start, ‖r + Jδ‖² + α‖z + δ‖² then falls into one
@@ -8,7 +8,7 @@ use faer::{Col, Mat, MatRef};
 
 use crate::{Error, Result};
 
-pub struct Linear {
+pub struct Quadratic {
     /// Falling, and zero where they cannot be told from the solver's error.
     pub singular_values: Vec<f64>,
     /// V.
@@ -38,7 +38,7 @@ pub fn decompose(matrix: MatRef<'_, f64>) -> Result<(Mat<f64>, Vec<f64>, Mat<f64
     Ok((svd.U().to_owned(), values, svd.V().to_owned()))
 }
 
-impl Linear {
+impl Quadratic {
     /// From a matrix with the Gram matrix of [J r]. J is good to `precision`, relative to its largest
     /// singular value or to `typical`, whichever is greater.
     pub fn new(
