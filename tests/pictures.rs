@@ -127,6 +127,60 @@ fn the_exported_current_has_no_divergence_and_carries_the_transmission() {
 }
 
 #[test]
+fn a_disc_given_as_a_formula_is_drawn_round() {
+    let scratch = Scratch::new();
+    let disc = "term = [{ pauli = 3, support = [-1, 1], formula = 'x^2 + y^2 < 1' }]";
+    let at = colours(drawn(
+        "potential",
+        &scratch.file("disc.toml", disc),
+        "v.png",
+    ));
+    // The picture is 960 by 680 pixels, and its colour bar lies beyond the 720th.
+    let is_red = |(x, y): &(u32, u32)| {
+        let [red, green, _] = at(f64::from(*x) / 960.0, f64::from(*y) / 680.0);
+        red > 80 && green < 20
+    };
+    let width = (0..700).map(|x| (x, 328)).filter(is_red).count();
+    let height = (0..680).map(|y| (446, y)).filter(is_red).count();
+    assert!(
+        width > 300 && width.abs_diff(height) < 8,
+        "{width} {height}"
+    );
+}
+
+#[test]
+fn the_phase_is_that_of_the_entry_and_is_unwrapped() {
+    let scratch = Scratch::new();
+    let barrier = "model = 'klein-gordon'\nlevels = 0
+        term = [{ support = [0, 4], x.legendre = [-6], y = 'constant' }]";
+    let problem = scratch.file("well.toml", barrier);
+    let rows = table("phase --range 0.5,20 --count 200", &problem);
+    // Over the well the wave gains (q − k)L, and its echoes add less than π/2.
+    let lag = |row: &Vec<f64>| 4.0 * ((row[0].powi(2) + 6.0).sqrt() - row[0]) - row[1];
+    assert!(
+        rows.iter()
+            .all(|row| (lag(row) - lag(&rows[199])).abs() < 1.0)
+    );
+    assert!(lag(&rows[199]).sin().abs() < 1e-3 && rows[0][1] - rows[199][1] > 6.0);
+
+    let sparse = plot(
+        "phase --range 0.5,20 --count 12",
+        &problem,
+        &scratch.path("p.svg"),
+    );
+    sparse.fails(0, &["leaps by more than π/2"]);
+    // Level 1 opens at E = √2.
+    let opening = table(
+        "phase --leaving 1+ --range 1,2 --count 5 --levels 4",
+        ISLAND,
+    );
+    assert_eq!(
+        opening.iter().map(|row| row[0]).collect::<Vec<_>>(),
+        [1.5, 1.75, 2.0]
+    );
+}
+
+#[test]
 fn bad_input_is_refused_with_its_cause() {
     let scratch = Scratch::new();
     for (words, name, cause) in [
@@ -140,6 +194,12 @@ fn bad_input_is_refused_with_its_cause() {
         ),
         ("field --mode 2", "v.png", "as in 0- or 2+"),
         ("transmission", "v.png", "--range"),
+        (
+            "phase --mode 0+ --range 1,2 --count 2 --levels 2",
+            "v.png",
+            "no phase",
+        ),
+        ("potential --x 1,1.000000000001", "v.png", "range of x"),
     ] {
         plot(words, ISLAND, &scratch.path(name)).fails(2, &[cause]);
         assert!(!std::fs::exists(scratch.path(name)).unwrap());

@@ -2,26 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Outcome;
 use super::interval::Interval;
-use crate::plot::draw::{Figure, Format};
-use crate::plot::{self, FieldSamples, View};
+use super::{Outcome, console};
+use crate::plot::draw::Format;
+use crate::plot::{self, FieldSamples, Phase};
 use crate::problem::{self, limits};
-use crate::solution::{self, Shard};
 use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Solution, Solver, files};
 
 /// Far below what an eye can see. Numbers get the solver's own default.
 const PICTURE_TOLERANCE: f64 = 1e-4;
 const MAX_CELLS: usize = 2000;
 
-/// Draw a potential, a field, |S|² or the transmission, as PNG or SVG
+/// Draw a potential, a field, |S|², the transmission or the phase of S, as PNG or SVG
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   edgewave plot potential problem.toml -o potential.png
   edgewave plot field problem.toml --energy 2.5 --mode 1+ -o field.svg
   edgewave plot field problem.toml -o field.csv
   edgewave plot s problem.toml --log -o s.png
-  edgewave plot transmission problem.toml --range 0,4 -o transmission.png")]
+  edgewave plot transmission problem.toml --range 0,4 -o transmission.png
+  edgewave plot phase problem.toml --range -1.4,1.4 -o phase.png")]
 pub struct Args {
     #[command(subcommand)]
     subject: Subject,
@@ -52,7 +52,18 @@ enum Subject {
         accuracy: Accuracy,
     },
     /// Transmission and reflection against energy, with the thresholds marked; also as CSV
-    Transmission(TransmissionArgs),
+    Transmission(Curve),
+    /// The phase of one entry of S against energy, which shows resonances; also as CSV
+    Phase {
+        #[command(flatten)]
+        curve: Curve,
+        /// The arriving mode: its level, then - for a left-mover or + for a right-mover
+        #[arg(long, default_value = "0-", value_parser = mode)]
+        mode: Mode,
+        /// The leaving mode [default: the arriving one]
+        #[arg(long, value_name = "MODE", value_parser = mode)]
+        leaving: Option<Mode>,
+    },
 }
 
 #[derive(clap::Args)]
@@ -75,10 +86,10 @@ struct FieldArgs {
 }
 
 #[derive(clap::Args)]
-struct TransmissionArgs {
+struct Curve {
     #[command(flatten)]
     files: Files,
-    /// Sweep these energies, in place of the problem's
+    /// These energies, in place of the problem's
     #[arg(long, value_name = "FROM,TO", allow_hyphen_values = true)]
     range: Option<Interval>,
     /// The number of energies in --range
@@ -126,8 +137,8 @@ impl Args {
         match self.subject {
             Subject::Potential { files, window } => {
                 let problem = files.open(false, Some(vec![1.into()]))?;
-                let view = window.view(&problem, 0.0, plot::across_potential(&problem))?;
-                Figure::grid(2, plot::potential(&problem, &view)).save(&files.output)?;
+                let figure = plot::potential(&problem, &window.into());
+                files.blame(figure)?.save(&files.output)?;
             }
             Subject::Field(args) => args.run()?,
             Subject::S {
@@ -136,15 +147,32 @@ impl Args {
                 log,
                 accuracy,
             } => {
-                let problem = files.open_at_one_energy(false, energy)?;
-                let (_, solution) = accuracy.solve(&problem, &files)?;
-                let title = format!("|S|² {}", caption(&problem, &solution));
-                let panel = plot::probabilities(&solution.matrices()[0], title, log);
-                Figure::single(panel)
-                    .panel_size(480.0, 410.0)
-                    .save(&files.output)?;
+                let solution = accuracy.solve(files.open_at_one_energy(false, energy)?, &files)?;
+                plot::probabilities(&solution, log).save(&files.output)?;
             }
-            Subject::Transmission(args) => args.run()?,
+            Subject::Transmission(curve) => {
+                let (solution, output) = (curve.solve()?, &curve.files.output);
+                match is_csv(output) {
+                    true => {
+                        files::write_atomic(output, |out| plot::write_transmission(out, &solution))?
+                    }
+                    false => plot::transmission(&solution).save(output)?,
+                }
+            }
+            Subject::Phase {
+                curve,
+                mode,
+                leaving,
+            } => {
+                let phase = Phase::new(&curve.solve()?, [leaving.unwrap_or(mode), mode])?;
+                if let Some(warning) = phase.warning() {
+                    say!("warning: {warning}");
+                }
+                match is_csv(&curve.files.output) {
+                    true => files::write_atomic(&curve.files.output, |out| phase.write_csv(out))?,
+                    false => phase.figure().save(&curve.files.output)?,
+                }
+            }
         }
         Ok(Outcome::Success)
     }
@@ -152,45 +180,31 @@ impl Args {
 
 impl FieldArgs {
     fn run(self) -> Result<()> {
-        let problem = self.files.open_at_one_energy(true, self.energy)?;
-        let across = plot::across_order(solution::top_open(&problem).min(limits::LEVELS));
-        let view = self.window.view(&problem, 3.0, across)?;
-        let (solver, solution) = self.accuracy.solve(&problem, &self.files)?;
-        let problem = problem.with_levels(Levels::Fixed(solution.levels()))?;
-        let field = solver.field(&problem, &problem.energies()[0], self.mode)?;
-        let samples = FieldSamples::new(&field, problem.model(), view, &super::console::progress());
-        if is_csv(&self.files.output) {
-            return files::write_atomic(&self.files.output, |out| samples.write_csv(out));
-        }
-        let mut panels = match self.potential {
-            true => plot::potential(&problem, &view),
-            false => Vec::new(),
+        let (files, accuracy) = (&self.files, &self.accuracy);
+        let problem = accuracy.applied_to(files.open_at_one_energy(true, self.energy)?)?;
+        let solved = {
+            let progress = console::progress();
+            let solver = accuracy.solver(files)?.with_progress(progress.clone());
+            FieldSamples::solve(&solver, &problem, self.mode, &self.window.into(), &progress)
         };
-        let (mode, caption) = (self.mode.to_string(), caption(&problem, &solution));
-        panels.extend(samples.panels(&format!("of mode {} {caption}", mode.replace('-', "−"))));
-        Figure::grid(1, panels)
-            .panel_size(640.0, 240.0)
-            .save(&self.files.output)
+        let (samples, solution) = files.blame(solved)?;
+        report(&solution);
+        match is_csv(&files.output) {
+            true => files::write_atomic(&files.output, |out| samples.write_csv(out)),
+            false => (files.blame(samples.figure(&solution, self.potential))?).save(&files.output),
+        }
     }
 }
 
-impl TransmissionArgs {
-    fn run(self) -> Result<()> {
-        let sweep = |Interval([from, to])| problem::grid(&from, &to, self.count as usize);
-        let problem = self.files.open(true, self.range.map(sweep))?;
+impl Curve {
+    fn solve(&self) -> Result<Solution> {
+        let grid = |Interval([from, to]): &Interval| problem::grid(from, to, self.count as usize);
+        let problem = self.files.open(true, self.range.as_ref().map(grid))?;
         if problem.energies().len() < 2 {
             let cause = "one energy makes no curve; give --range FROM,TO";
-            return Err(Error::input(cause).at(self.files.problem.display()));
+            return self.files.blame(Err(Error::input(cause)));
         }
-        let (_, solution) = self.accuracy.solve(&problem, &self.files)?;
-        let output = &self.files.output;
-        if is_csv(output) {
-            return files::write_atomic(output, |out| plot::write_transmission(out, &solution));
-        }
-        let title = format!("Transmission and reflection (N = {})", solution.levels());
-        Figure::single(plot::transmission(&solution, title))
-            .panel_size(640.0, 340.0)
-            .save(output)
+        self.accuracy.solve(problem, &self.files)
     }
 }
 
@@ -211,49 +225,47 @@ impl Files {
         let problem = self.open(offers_csv, energy.map(|energy| vec![energy]))?;
         problem.with_energies(problem.energies()[..1].to_vec())
     }
+
+    /// Names the problem file in an error.
+    fn blame<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.at(self.problem.display()))
+    }
 }
 
-impl Window {
-    fn view(&self, problem: &Problem, margin: f64, across: [f64; 2]) -> Result<View> {
-        let or = |given: &Option<Interval>, usual| given.as_ref().map_or(usual, Interval::to_f64);
-        let x @ [left, right] = or(&self.x, plot::around_supports(problem, margin));
-        if right - left < 1e-10 * left.abs().max(right.abs()) {
-            return Err(Error::input(format!(
-                "f64 cannot resolve so short a range of x near {left:e}; move the supports nearer to 0"
-            )));
-        }
-        Ok(View {
-            x,
-            y: or(&self.y, across),
-            cells: self.cells,
-        })
+impl From<Window> for plot::Window {
+    fn from(Window { x, y, cells }: Window) -> Self {
+        let [x, y] = [x, y].map(|range| range.as_ref().map(Interval::to_f64));
+        Self { x, y, cells }
     }
 }
 
 impl Accuracy {
-    /// S, with the solver's warnings printed.
-    fn solve(&self, problem: &Problem, files: &Files) -> Result<(Solver, Solution)> {
+    fn applied_to(&self, problem: Problem) -> Result<Problem> {
+        let levels = self.levels.unwrap_or(problem.levels());
+        problem.with_levels(levels)
+    }
+
+    fn solver(&self, files: &Files) -> Result<Solver> {
         let usual = (!is_csv(&files.output)).then_some(PICTURE_TOLERANCE);
-        let solver = super::solve::solver(self.tol.or(usual))?;
-        let problem = (problem.clone()).with_levels(self.levels.unwrap_or(problem.levels()))?;
-        let progress = super::console::progress();
-        let solution = solution::solve(&solver, &problem, Quantity::S, Shard::default(), &progress)
-            .map_err(|error| error.at(files.problem.display()))?;
-        drop(progress);
-        (solution.warnings().iter()).for_each(|warning| say!("warning: {warning}"));
-        if let Some(estimate) = solution.truncation_text() {
-            let levels = solution.levels();
-            say!(
-                "levels = {levels}, chosen automatically: S changes by an estimated {estimate} beyond it"
-            );
-        }
-        Ok((solver, solution))
+        super::solve::solver(self.tol.or(usual))
+    }
+
+    /// S, with the solver's warnings printed.
+    fn solve(&self, problem: Problem, files: &Files) -> Result<Solution> {
+        let (solver, problem) = (self.solver(files)?, self.applied_to(problem)?);
+        let solved = (solver.with_progress(console::progress())).solve(&problem, Quantity::S);
+        files.blame(solved).inspect(report)
     }
 }
 
-fn caption(problem: &Problem, solution: &Solution) -> String {
-    let energy = problem.energies()[0].brief().replace('-', "−");
-    format!("at E = {energy} (N = {})", solution.levels())
+fn report(solution: &Solution) {
+    (solution.warnings().iter()).for_each(|warning| say!("warning: {warning}"));
+    if let Some(estimate) = solution.truncation_text() {
+        let levels = solution.levels();
+        say!(
+            "levels = {levels}, chosen automatically: S changes by an estimated {estimate} beyond it"
+        );
+    }
 }
 
 fn is_csv(path: &Path) -> bool {

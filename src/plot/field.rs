@@ -5,14 +5,23 @@ use std::io::{self, Write};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::View;
-use crate::plot::draw::HeatMap;
-use crate::progress::Progress;
+use super::draw::{Figure, HeatMap};
+use super::potential;
+use super::scattering::{caption, name};
+use super::table::write_row;
+use super::view::{View, Window, across_order};
+use crate::problem::limits;
+use crate::solution::top_open;
 use crate::waveguide::hermite;
-use crate::{Field, Model};
+use crate::{Field, Levels, Mode, Model, Problem, Progress, Quantity, Result, Solution, Solver};
 
-/// Arrows along x and along y.
-const ARROWS: [usize; 2] = [40, 14];
+/// The distance along x that is shown of each lead, at least.
+const LEAD: f64 = 3.0;
+/// The least and the greatest width and height of a map, and the room around it, in points.
+const MAP: [[f64; 2]; 2] = [[280.0, 500.0], [168.0, 300.0]];
+const MARGINS: [f64; 2] = [142.0, 72.0];
+/// Points between arrows.
+const ARROW_SPACING: f64 = 12.5;
 
 /// The field at one point.
 struct Sample {
@@ -23,14 +32,45 @@ struct Sample {
 }
 
 pub struct FieldSamples {
-    model: Model,
+    /// At the level that was used.
+    problem: Problem,
+    mode: Mode,
     view: View,
     /// A column for each x.
     columns: Vec<Vec<Sample>>,
 }
 
 impl FieldSamples {
-    pub fn new(field: &Field, model: Model, view: View, progress: &Progress) -> Self {
+    /// The wave that arrives in a mode at the problem's one energy, and the S that sets its level.
+    pub fn solve(
+        solver: &Solver,
+        problem: &Problem,
+        mode: Mode,
+        window: &Window,
+        progress: &Progress,
+    ) -> Result<(Self, Solution)> {
+        let across = || across_order(top_open(problem).min(limits::LEVELS));
+        let view = window.view(problem, LEAD, across)?;
+        // A mode that cannot arrive is refused before any search for the level.
+        let lowest = Levels::Fixed(mode.level.min(limits::LEVELS));
+        let free = Problem::new(problem.model(), problem.energies().to_vec(), Vec::new())?;
+        (solver.field(&free.with_levels(lowest)?, &problem.energies()[0], mode))
+            .map_err(|error| error.concerning("mode"))?;
+
+        let solution = solver.solve(problem, Quantity::S)?;
+        let problem = (problem.clone()).with_levels(Levels::Fixed(solution.levels()))?;
+        let field = solver.field(&problem, &problem.energies()[0], mode)?;
+        let columns = Self::sample(&field, problem.model(), view, progress);
+        let samples = Self {
+            problem,
+            mode,
+            view,
+            columns,
+        };
+        Ok((samples, solution))
+    }
+
+    fn sample(field: &Field, model: Model, view: View, progress: &Progress) -> Vec<Vec<Sample>> {
         let [xs, ys] = view.centres();
         let bases: Vec<_> = (ys.iter())
             .map(|&y| hermite::functions(field.levels() + 2, y))
@@ -67,11 +107,7 @@ impl FieldSamples {
             bases.iter().map(sample).collect()
         };
         progress.begin("sampling the field");
-        Self {
-            model,
-            view,
-            columns: xs.par_iter().map(column).collect(),
-        }
+        xs.par_iter().map(column).collect()
     }
 
     /// Each sample with its x and y, row by row from the lowest y.
@@ -83,16 +119,32 @@ impl FieldSamples {
         })
     }
 
+    /// The field's panels, beneath those of the potential if asked.
+    pub fn figure(&self, solution: &Solution, with_potential: bool) -> Result<Figure> {
+        let [[narrowest, widest], [lowest, tallest]] = MAP;
+        let aspect = self.view.aspect();
+        let width = (tallest / aspect).clamp(narrowest, widest);
+        let height = (width * aspect).clamp(lowest, tallest);
+        let mut panels = match with_potential {
+            true => potential::panels(&self.problem, &self.view)?,
+            false => Vec::new(),
+        };
+        let caption = format!("of mode {} {}", name(self.mode), caption(solution));
+        panels.extend(self.panels(&caption, [width, height]));
+        Ok(Figure::grid(1, panels)
+            .panel_size((width + MARGINS[0]).round(), (height + MARGINS[1]).round()))
+    }
+
     /// The density, and the size of the current with arrows for its direction.
-    pub fn panels(&self, caption: &str) -> [HeatMap; 2] {
+    fn panels(&self, caption: &str, size: [f64; 2]) -> [HeatMap; 2] {
         let values = |of: fn(&Sample) -> f64| self.points().map(|(_, s)| of(s)).collect();
-        let symbol = match self.model {
+        let symbol = match self.problem.model() {
             Model::Dirac => "|ψ|²",
             Model::KleinGordon => "|u|²",
         };
         let (view, [xs, ys]) = (&self.view, self.view.centres());
         let [columns, rows] = [0, 1].map(|axis| {
-            let count = ARROWS[axis].min(view.cells[axis]);
+            let count = ((size[axis] / ARROW_SPACING) as usize).min(view.cells[axis]);
             Vec::from_iter((0..count).map(|i| (2 * i + 1) * view.cells[axis] / (2 * count)))
         });
         let places = columns
@@ -111,7 +163,7 @@ impl FieldSamples {
     }
 
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let [a, b] = match self.model {
+        let [a, b] = match self.problem.model() {
             Model::Dirac => ["upper", "lower"],
             Model::KleinGordon => ["u", "du_dx"],
         };
@@ -121,7 +173,7 @@ impl FieldSamples {
         )?;
         self.points().try_for_each(|([x, y], sample)| {
             let ([a, b], [along, across]) = (sample.components, sample.current);
-            super::write_row(
+            write_row(
                 out,
                 &[x, y, a.re, a.im, b.re, b.im, sample.density, along, across],
             )

@@ -2,23 +2,57 @@
 
 use std::io::{self, Write};
 
+use super::draw::{Axis, Chart, Figure, HeatMap, Stroke};
+use super::table::write_row;
 use crate::Direction::{Left, Right};
-use crate::plot::draw::{Axis, Chart, HeatMap, Stroke};
-use crate::{Scattering, Solution};
+use crate::{Mode, Scattering, Solution};
 
 /// A logarithmic colour bar spans this many decades at most.
 const DECADES: i32 = 12;
 /// With fewer energies than this, each is marked.
 const FEW: usize = 40;
 
-/// |S|² laid out as the matrix is written, with its first row on top.
-pub fn probabilities(s: &Scattering, title: String, logarithmic: bool) -> HeatMap {
+/// A mode, with a true minus sign.
+pub(super) fn name(mode: Mode) -> String {
+    mode.to_string().replace('-', "−")
+}
+
+/// The first energy, and the level.
+pub(super) fn caption(solution: &Solution) -> String {
+    let energy = solution.matrices()[0].energy().brief().replace('-', "−");
+    format!("at E = {energy} (N = {})", solution.levels())
+}
+
+/// How a curve through so many energies is drawn.
+pub(super) fn stroke(energies: usize) -> Stroke {
+    if energies < FEW {
+        Stroke::Joined
+    } else {
+        Stroke::Solid
+    }
+}
+
+/// A chart against the energy, with each level's threshold E = ±√(2n) marked.
+pub(super) fn with_thresholds(chart: Chart, levels: usize) -> Figure {
+    let thresholds = (1..=levels).flat_map(|n| [(n, 1.0), (n, -1.0)]);
+    let marked = thresholds.fold(chart, |chart, (n, sign)| {
+        chart.vertical(sign * (2.0 * n as f64).sqrt(), format!("n={n}"))
+    });
+    Figure::single(marked).panel_size(640.0, 340.0)
+}
+
+/// |S|² at the first energy, laid out as the matrix is written, with its first row on top.
+pub fn probabilities(solution: &Solution, logarithmic: bool) -> Figure {
+    let (s, title) = (
+        &solution.matrices()[0],
+        format!("|S|² {}", caption(solution)),
+    );
     let (modes, end) = (s.modes(), s.modes().len() as f64 - 0.5);
     let rows = modes.iter().rev();
     let values: Vec<_> =
         (rows.flat_map(|&m| modes.iter().map(move |&p| s[(m, p)].norm_sqr()))).collect();
     let axis = |label| {
-        let names = modes.iter().map(|mode| mode.to_string().replace('-', "−"));
+        let names = modes.iter().copied().map(name);
         Axis::linear(label).named((0..).map(f64::from).zip(names))
     };
     let bar = match logarithmic {
@@ -28,9 +62,10 @@ pub fn probabilities(s: &Scattering, title: String, logarithmic: bool) -> HeatMa
         }
         false => Axis::linear("|S|²").range(0.0, 1.0),
     };
-    HeatMap::new(title, [-0.5, end], [end, -0.5], modes.len(), values)
+    let map = HeatMap::new(title, [-0.5, end], [end, -0.5], modes.len(), values)
         .axes(axis("arriving mode"), axis("leaving mode"))
-        .bar(bar)
+        .bar(bar);
+    Figure::single(map).panel_size(480.0, 410.0)
 }
 
 /// The energy, the transmission to the left and to the right, and the reflection, by rising energy.
@@ -45,15 +80,12 @@ fn totals(solution: &Solution) -> Vec<[f64; 4]> {
     rows
 }
 
-/// The totals against the energy, with each level's threshold E = ±√(2n) marked.
-pub fn transmission(solution: &Solution, title: String) -> Chart {
+/// The totals against the energy.
+pub fn transmission(solution: &Solution) -> Figure {
+    let title = format!("Transmission and reflection (N = {})", solution.levels());
     let rows = totals(solution);
     let curve = |column: usize| rows.iter().map(move |row| (row[0], row[column]));
-    let stroke = if rows.len() < FEW {
-        Stroke::Joined
-    } else {
-        Stroke::Solid
-    };
+    let stroke = stroke(rows.len());
     // For Klein–Gordon the two transmissions are equal, and one would hide the other.
     let coincide = rows.iter().all(|row| (row[1] - row[2]).abs() < 0.5);
     let chart = Chart::new(
@@ -69,10 +101,9 @@ pub fn transmission(solution: &Solution, title: String) -> Chart {
             curve(2),
         ),
     };
-    let thresholds = (1..=solution.levels()).flat_map(|n| [(n, 1.0), (n, -1.0)]);
-    thresholds.fold(
+    with_thresholds(
         chart.series("reflected", stroke, curve(3)),
-        |chart, (n, sign)| chart.vertical(sign * (2.0 * n as f64).sqrt(), format!("n={n}")),
+        solution.levels(),
     )
 }
 
@@ -81,5 +112,5 @@ pub fn write_transmission(out: &mut dyn Write, solution: &Solution) -> io::Resul
         out,
         "energy,transmission_left,transmission_right,reflection"
     )?;
-    (totals(solution).iter()).try_for_each(|row| super::write_row(out, row))
+    (totals(solution).iter()).try_for_each(|row| write_row(out, row))
 }

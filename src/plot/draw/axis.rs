@@ -1,5 +1,8 @@
 //! Axes: their ranges, ticks and labels, and the frame that two of them make.
 
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::{RangedCoordf64, RangedCoordi32};
+
 use super::scene::{Align, INK, Point, Rect, Scene, TEXT, text_width};
 
 const TICK: f64 = 3.5;
@@ -106,7 +109,7 @@ impl Scale<'_> {
     pub fn ticks(&self, length: f64, extent: impl Fn(&str) -> f64) -> Vec<(f64, String)> {
         let mut ticks = Vec::new();
         for density in (1..=(length / 30.0).clamp(2.0, 10.0) as usize).rev() {
-            ticks = (self.axis.names.clone()).unwrap_or_else(|| self.numbers(density as f64));
+            ticks = (self.axis.names.clone()).unwrap_or_else(|| self.numbers(density + 1));
             for (value, _) in &mut ticks {
                 *value = self.fraction(*value);
             }
@@ -124,19 +127,18 @@ impl Scale<'_> {
         ticks
     }
 
-    /// Round values, at most about `density` intervals apart over the range.
-    fn numbers(&self, density: f64) -> Vec<(f64, String)> {
+    /// At most about `most` round values.
+    fn numbers(&self, most: usize) -> Vec<(f64, String)> {
         let [start, end] = self.ends;
         let (low, high) = (start.min(end), start.max(end));
         if !self.axis.log {
-            return round_numbers(low, high, density);
+            return round_numbers(low, high, most);
         }
         if high - low < 0.7 {
-            return round_numbers(10f64.powf(low), 10f64.powf(high), density);
+            return round_numbers(10f64.powf(low), 10f64.powf(high), most);
         }
-        let stride = ((high - low) / density).ceil();
         let leads: &[i32] = if high - low < 2.0 { &[1, 2, 5] } else { &[1] };
-        let powers = (low / stride).floor() as i32..=(high / stride).ceil() as i32;
+        let powers = RangedCoordi32::from(low.floor() as i32..high.ceil() as i32);
         let tick = |lead: i32, power: i32| {
             let value = f64::from(lead) * 10f64.powi(power);
             let label = match lead {
@@ -147,32 +149,29 @@ impl Scale<'_> {
             };
             (value, label)
         };
-        powers
-            .flat_map(|i| leads.iter().map(move |&lead| tick(lead, i * stride as i32)))
+        (powers.key_points(most.max(3) + 1).into_iter())
+            .flat_map(|power| leads.iter().map(move |&lead| tick(lead, power)))
             .collect()
     }
 }
 
-/// The multiples of 1, 2 or 5 times a power of ten that lie in a range.
-fn round_numbers(low: f64, high: f64, density: f64) -> Vec<(f64, String)> {
-    let least = (high - low) / density;
-    let power = least.log10().floor() as i32;
-    let (lead, power) = [(1.0, power), (2.0, power), (5.0, power)]
-        .into_iter()
-        .find(|&(lead, power)| lead * 10f64.powi(power) >= least * (1.0 - 1e-9))
-        .unwrap_or((1.0, power + 1));
-    let step = lead * 10f64.powi(power);
+/// plotters' ticks for a range, with as many decimals as tell them apart.
+fn round_numbers(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
+    // plotters takes any range shorter than 2e-16 for a point.
+    let unit = 10f64.powf((high - low).log10().floor());
+    let ticks = RangedCoordf64::from(low / unit - 1e-9..high / unit + 1e-9).key_points(most);
+    let step = ticks.first_chunk().map_or(1.0, |[a, b]| b - a) * unit;
+    let power = (step.log10() + 0.05).floor() as i32;
     let top = (low.abs().max(high.abs()).log10() + 1e-9).floor() as i32;
     let label = |value: f64| match top {
-        _ if value == 0.0 => "0".into(),
+        _ if value.abs() < step / 2.0 => "0".into(),
         -3..=5 => format!("{value:.*}", (-power).max(0) as usize),
         _ => {
             let decimals = (top - power).max(0) as usize;
             scientific(&format!("{:.decimals$}", value / 10f64.powi(top)), top)
         }
     };
-    ((low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64)
-        .map(|i| i as f64 * step)
+    (ticks.into_iter().map(|tick| tick * unit))
         .map(|value| (value, label(value).replace('-', "−")))
         .collect()
 }
@@ -199,6 +198,7 @@ pub(super) struct Frame<'a> {
     pub area: Rect,
     pub scales: [Scale<'a>; 2],
     pub ticks: [Vec<(f64, String)>; 2],
+    headroom: f64,
 }
 
 impl<'a> Frame<'a> {
@@ -213,6 +213,23 @@ impl<'a> Frame<'a> {
             area,
             scales,
             ticks: [along, up],
+            headroom,
+        }
+    }
+
+    /// Narrows or flattens the area about its centre, until its height is `ratio` times its width.
+    pub fn with_aspect(self, ratio: f64) -> Self {
+        let width = self.area.width().min(self.area.height() / ratio);
+        let ([x, y], [across, up]) = (self.area.at(0.5, 0.5), [width / 2.0, ratio * width / 2.0]);
+        let area = Rect::new([x - across, y - up], [x + across, y + up]);
+        let ticks = [
+            self.scales[0].ticks(area.width(), |label| text_width(label, TEXT)),
+            self.scales[1].ticks(area.height(), |_| TEXT),
+        ];
+        Self {
+            area,
+            ticks,
+            ..self
         }
     }
 
@@ -244,7 +261,12 @@ impl<'a> Frame<'a> {
         scene.text(beside, [outside, y], Align::Upright, TEXT + 1.0);
         let room = 2.0 * (x - cell.left).min(cell.right - x) - 8.0;
         let size = (room / text_width(title, 1.0)).min(TEXT + 2.0);
-        scene.text(title, [x, cell.top + 17.0], Align::Middle, size);
+        scene.text(
+            title,
+            [x, area.top - self.headroom - 13.0],
+            Align::Middle,
+            size,
+        );
     }
 }
 
@@ -262,10 +284,11 @@ mod tests {
     fn ticks_are_round_and_distinct() {
         let linear = |low, high| labels(Axis::linear("").range(low, high));
         assert_eq!(linear(-0.4, 0.4), "−0.4 −0.2 0 0.2 0.4");
+        assert_eq!(linear(-0.45, 0.3), "−0.4 −0.2 0 0.2");
         assert_eq!(linear(1000.0, 1000.012), "1000.000 1000.005 1000.010");
         assert_eq!(linear(0.0, 1.1e-20), "0 0.5×10⁻²⁰ 1.0×10⁻²⁰");
         let log = |low, high| labels(Axis::log("").range(low, high));
-        assert_eq!(log(1e-17, 2.0), "10⁻¹⁶ 10⁻¹² 10⁻⁸ 10⁻⁴ 1");
+        assert_eq!(log(1e-17, 2.0), "10⁻¹⁵ 10⁻¹⁰ 10⁻⁵ 1");
         assert_eq!(log(0.15, 1.2), "0.2 0.5 1");
     }
 }

@@ -57,22 +57,21 @@ fn pixel([x, y]: Point) -> (i32, i32) {
 fn draw(canvas: &mut BitMapBackend<'_>, shape: &Shape) -> io::Result<()> {
     let solid = |&[r, g, b]: &Colour| RGBColor(r, g, b).filled();
     match shape {
-        // plotters' own thick lines grow spikes at sharp corners, so a round pen is dragged instead.
+        // plotters' own thick lines grow spikes at sharp corners, so discs join the segments.
         Shape::Line {
             points,
             width,
             colour,
         } => {
-            let pen = pen(width * SCALE / 2.0);
-            let mut path = points.windows(2).flat_map(|pair| {
-                let steps = (scene::distance(pair[0], pair[1]) * SCALE).ceil().max(1.0);
-                (0..=steps as usize)
-                    .map(move |i| scene::between(pair[0], pair[1], i as f64 / steps))
-            });
-            let colour = solid(colour).color.to_backend_color();
-            path.try_for_each(|point| {
-                let (x, y) = pixel(point);
-                (pen.iter()).try_for_each(|(dx, dy)| canvas.draw_pixel((x + dx, y + dy), colour))
+            let pen = solid(colour).stroke_width((width * SCALE).round() as u32);
+            let mut corners: Vec<_> = points.iter().copied().map(pixel).collect();
+            // Rounding would give a segment that is shorter than it is wide any direction at all.
+            let last = corners.pop();
+            corners.dedup_by(|a, b| a.0.abs_diff(b.0).max(a.1.abs_diff(b.1)) < pen.stroke_width);
+            corners.extend(last);
+            corners.windows(2).try_for_each(|pair| {
+                canvas.draw_line(pair[0], pair[1], &pen)?;
+                canvas.draw_circle(pair[1], pen.stroke_width / 2, &solid(colour), true)
             })
         }
         Shape::Disc {
@@ -103,14 +102,6 @@ fn draw(canvas: &mut BitMapBackend<'_>, shape: &Shape) -> io::Result<()> {
         }
     }
     .map_err(io::Error::other)
-}
-
-fn pen(radius: f64) -> Vec<(i32, i32)> {
-    let reach = radius as i32;
-    (-reach..=reach)
-        .flat_map(|x| (-reach..=reach).map(move |y| (x, y)))
-        .filter(|&(x, y)| f64::from(x * x + y * y) <= radius * radius)
-        .collect()
 }
 
 /// The pixels of a text, relative to its anchor, and how much of each is covered.

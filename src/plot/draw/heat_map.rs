@@ -5,6 +5,8 @@ use super::scene::{Align, Colour, INK, PAPER, Raster, Rect, Scene, TEXT, distanc
 
 /// The width kept for the colour bar and its labels.
 const BAR_ROOM: f64 = 70.0;
+/// Equal scales are given up if they leave less than this share of the room in either direction.
+const LEAST_SHARE: f64 = 0.35;
 const MISSING: Colour = [200; 3];
 
 /// A perceptually uniform colour map.
@@ -38,6 +40,7 @@ pub struct HeatMap {
     palette: Palette,
     arrows: Vec<[(f64, f64); 2]>,
     arrow_columns: usize,
+    is_plane: bool,
 }
 
 impl HeatMap {
@@ -60,6 +63,7 @@ impl HeatMap {
             palette: Palette::Sequential,
             arrows: Vec::new(),
             arrow_columns: 1,
+            is_plane: false,
         }
     }
 
@@ -79,6 +83,13 @@ impl HeatMap {
     #[must_use]
     pub fn palette(self, palette: Palette) -> Self {
         Self { palette, ..self }
+    }
+
+    /// Gives x and y one scale, unless the map would then be a sliver.
+    #[must_use]
+    pub fn equal_scales(self) -> Self {
+        let is_plane = true;
+        Self { is_plane, ..self }
     }
 
     /// Adds arrows, each a place and a vector in the axes' units, scaled together so that the
@@ -106,8 +117,14 @@ impl HeatMap {
         };
         let ticks = shades.ticks(cell.height() - 100.0, |_| TEXT);
         let right = cell.right - BAR_ROOM.max(widest(&ticks) + 34.0).ceil();
-        let frame = Frame::new(Rect { right, ..cell }, scales, 0.0);
+        let mut frame = Frame::new(Rect { right, ..cell }, scales, 0.0);
+        let [across, up] = self.extent.map(|[from, to]| (to - from).abs());
+        let stretch = up / across * frame.area.width() / frame.area.height();
+        if self.is_plane && stretch.min(stretch.recip()) >= LEAST_SHARE {
+            frame = frame.with_aspect(up / across);
+        }
         let area = frame.area;
+        let ticks = shades.ticks(area.height() - 28.0, |_| TEXT);
 
         let shade = |&value: &f64| match shades.fraction(value) {
             _ if !value.is_finite() => MISSING,
@@ -124,7 +141,10 @@ impl HeatMap {
         self.draw_arrows(scene, &frame);
         frame.draw(scene, cell, &self.title);
 
-        let bar = Rect::new([right - 8.0, area.top], [right + 4.0, area.bottom]);
+        let bar = Rect::new(
+            [area.right + 10.0, area.top],
+            [area.right + 22.0, area.bottom],
+        );
         let gradient = centres([1.0, 0.0], 256).map(|fraction| self.palette.colour(fraction));
         scene.rasters.push(Raster {
             area: bar,

@@ -158,6 +158,19 @@ mod tests {
     }
 
     #[test]
+    fn a_plane_has_equal_scales_unless_it_is_a_sliver() {
+        let aspect = |height: f64| {
+            let map = HeatMap::new("", [-1.0, 1.0], [0.0, 2.0 * height], 1, vec![1.0]);
+            let area = Figure::single(map.equal_scales()).scene().rasters[0].area;
+            area.height() / area.width()
+        };
+        for height in [0.3, 1.0, 2.0] {
+            assert!((aspect(height) - height).abs() < 1e-12);
+        }
+        assert!(aspect(0.01) > 0.5 && aspect(100.0) < 1.0);
+    }
+
+    #[test]
     fn a_heat_map_has_y_rising_upwards_and_zero_in_the_middle_of_a_diverging_palette() {
         let map = HeatMap::new(
             "",

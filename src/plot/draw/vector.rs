@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use plotters::prelude::{Color, DrawingBackend, RGBColor, SVGBackend};
 use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -29,7 +30,7 @@ pub fn write(scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
         writeln!(
             out,
             r#"<image x="{x}" y="{y}" width="{width}" height="{height}" preserveAspectRatio="none" image-rendering="optimizeSpeed" style="image-rendering:pixelated" href="data:image/png;base64,{}"/>"#,
-            base64(&image)
+            BASE64_STANDARD.encode(&image)
         )?;
     }
     let mut shapes = String::new();
@@ -81,25 +82,4 @@ fn draw(canvas: &mut SVGBackend<'_>, shape: &Shape) -> io::Result<()> {
         }
     }
     .map_err(io::Error::other)
-}
-
-fn base64(bytes: &[u8]) -> String {
-    const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let group = |three: &[u8]| {
-        let bits = (0..3).fold(0, |bits, i| {
-            bits << 8 | three.get(i).map_or(0, |&b| usize::from(b))
-        });
-        let digit = |i: usize| char::from(DIGITS[bits >> (18 - 6 * i) & 63]);
-        [0, 1, 2, 3].map(|i| if i <= three.len() { digit(i) } else { '=' })
-    };
-    bytes.chunks(3).flat_map(group).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn base64_meets_the_vectors_of_rfc_4648() {
-        let encoded = ["foob", "fooba", "foobar"].map(|text| super::base64(text.as_bytes()));
-        assert_eq!(encoded, ["Zm9vYg==", "Zm9vYmE=", "Zm9vYmFy"]);
-    }
 }
