@@ -116,7 +116,11 @@ impl<'a> Support<'a> {
                         arriving,
                     );
         }
-        &(sum * ComplexBall::cis(&-(frequency * &self.centre))) * &(&self.half_width * 2)
+        // The modes have unit norm.
+        let remainder = self.components.iter().map(|(c, _)| c.remainder).sum();
+        let [re, im] = [sum.re, sum.im].map(|part| part.widened(remainder));
+        &(ComplexBall { re, im } * ComplexBall::cis(&-(frequency * &self.centre)))
+            * &(&self.half_width * 2)
     }
 }
 

@@ -10,6 +10,15 @@ pub enum Error {
     /// The estimated work or memory is past the limit, so nothing was computed.
     #[error("{0}")]
     TooLarge(String),
+    /// A formula term is not of a kind whose digits can be proven.
+    #[error("formula term {}: {cause}", index + 1)]
+    #[non_exhaustive]
+    Formula {
+        /// Its place among the formula terms, from 0.
+        index: usize,
+        /// What stands in the way, and where.
+        cause: String,
+    },
     /// The TR matrix was asked for exactly at a threshold.
     #[error("the energy is the threshold of level {level}, where the TR matrix does not exist")]
     NoTrAtThreshold {

@@ -1,11 +1,11 @@
 //! Attempts at one energy, at rising precision until every digit is decided.
 
-use rayon::prelude::*;
 use rug::Rational;
 
 use crate::ball::{Bound, ComplexBall};
 use crate::budget::{Cost, Layout, scalar_guard};
 use crate::decimal::Rounder;
+use crate::formula::{Expansion, Formula};
 use crate::guide::{Leads, Overlaps, Piece, Potential};
 use crate::matrix::{LIMB_BITS, Singular};
 use crate::scatter::{Attempt, Basis, Effort};
@@ -32,10 +32,21 @@ fn next_bits(bits: u32, widest: Bound, margin: u32) -> i64 {
     i64::from(bits.next_multiple_of(LIMB_BITS as u32)) + (widest.log2() - goal).max(1)
 }
 
+/// The terms, and stand-ins for the formulas.
+fn outline(problem: &Problem, formulas: &[Formula]) -> Potential {
+    let summands: Vec<_> = formulas.iter().map(Formula::outline).collect();
+    let sampled = summands.iter().find_map(|summand| summand.sampled);
+    let heights = sampled.map(|_| Bound::ONE);
+    Potential::new(&problem.terms, &summands, heights.as_slice())
+}
+
 /// What all energies and all attempts have in common.
 pub(crate) struct Job<'a> {
     problem: &'a Problem,
+    formulas: &'a [Formula],
     quantity: Quantity,
+    /// Until there is one, the potential has only outlines of the formulas, for estimates.
+    expansion: Option<Expansion>,
     potential: Potential,
     pieces: Vec<Piece>,
     /// Whether the closed levels can be left out without changing the result.
@@ -43,8 +54,8 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    pub(crate) fn new(problem: &'a Problem, quantity: Quantity) -> Self {
-        let potential = Potential::new(&problem.terms);
+    pub(crate) fn new(problem: &'a Problem, formulas: &'a [Formula], quantity: Quantity) -> Self {
+        let potential = outline(problem, formulas);
         let open_levels_suffice = match quantity {
             Quantity::S => potential.is_level_diagonal(),
             Quantity::Tr => false,
@@ -52,11 +63,46 @@ impl<'a> Job<'a> {
         };
         Self {
             problem,
+            formulas,
             quantity,
+            expansion: None,
             pieces: potential.pieces(),
             potential,
             open_levels_suffice,
         }
+    }
+
+    /// The job with its formulas expanded for energies up to the `fastest` and attempts at `bits`,
+    /// unless it is fit for those as it is.
+    pub(crate) fn expanded(&self, fastest: &Rational, bits: u32) -> Result<Option<Self>, Error> {
+        /// A remainder this many bits above the floor is still below the rounding of a slab.
+        const SLACK: u32 = 10;
+        let is_fit = |expansion: &Expansion| bits <= expansion.bits + SLACK;
+        if self.formulas.is_empty() || self.expansion.as_ref().is_some_and(is_fit) {
+            return Ok(None);
+        }
+        let (levels, terms) = (self.leads(fastest).levels, &self.problem.terms);
+        let outline = outline(self.problem, self.formulas);
+        let expansion = Expansion::new(self.formulas, &outline, levels, bits)?;
+        let potential = Potential::new(terms, &expansion.summands, &expansion.heights);
+        Ok(Some(Self {
+            expansion: Some(expansion),
+            pieces: potential.pieces(),
+            potential,
+            ..*self
+        }))
+    }
+
+    /// The job with one expansion for the first attempts at all energies up to the `fastest`.
+    pub(crate) fn prepared(self, fastest: &Rational, rounder: &Rounder) -> Result<Self, Error> {
+        // Born data lose no bits but to the remainder, times the length.
+        let length = self.pieces.iter().map(|piece| Bound::new(piece.length));
+        let lost = match self.quantity {
+            Quantity::Born => 10 + length.sum::<Bound>().log2().max(0) as u32,
+            _ => 0,
+        };
+        let bits = self.first_bits(&self.basis(fastest), rounder) as u32 + lost;
+        Ok(self.expanded(fastest, bits)?.unwrap_or(self))
     }
 
     fn leads<'e>(&self, energy: &'e Rational) -> Leads<'e> {
@@ -98,11 +144,9 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) fn overlaps(&self, levels: usize, bits: u32) -> Vec<Overlaps> {
-        self.potential
-            .profiles
-            .par_iter()
-            .map(|&profile| Overlaps::new(profile, levels, bits))
-            .collect()
+        let mut overlaps = self.potential.exact_overlaps(levels, bits);
+        overlaps.extend(self.expansion.iter().flat_map(|e| e.overlaps.clone()));
+        overlaps
     }
 
     /// Radii this many bits below the last place leave, as a rule, all entries clear of ties.
@@ -221,8 +265,10 @@ impl<'a> Job<'a> {
         let (first, last) = (bits, self.last_bits(energy, bits));
         loop {
             let scalar_bits = bits + scalar_guard(&basis, &self.potential);
-            let own =
-                (scalar_bits > shared.bits).then(|| self.overlaps(basis.leads.levels, scalar_bits));
+            let finer = self.expanded(energy, bits)?;
+            let job = finer.as_ref().unwrap_or(self);
+            let own = (scalar_bits > shared.bits || finer.is_some())
+                .then(|| job.overlaps(basis.leads.levels, scalar_bits));
             let effort = Effort {
                 bits,
                 scalar_bits,
@@ -230,7 +276,7 @@ impl<'a> Job<'a> {
             };
             // A later attempt has no share left, but shows that it is alive.
             let report = |share| progress(if bits == first { share } else { 0.0 });
-            let outcome = self.enclose(
+            let outcome = job.enclose(
                 &basis,
                 own.as_ref().unwrap_or(&shared.overlaps),
                 effort,

@@ -16,6 +16,7 @@ mod matrix;
 mod guide;
 
 mod born;
+mod formula;
 mod scatter;
 
 mod budget;
@@ -31,6 +32,7 @@ mod testing;
 
 pub use decimal::Decimal;
 pub use error::Error;
+pub use formula::{Binary, Expression, FormulaTerm, Unary};
 pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
 pub use rug;
-pub use solver::{Matrix, estimate, solve};
+pub use solver::{Matrix, estimate, estimate_formulas, solve, solve_formulas};

@@ -75,15 +75,33 @@ pub enum Quantity {
     Born,
 }
 
+fn require(holds: bool, rule: &str) -> Result<(), Error> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::Invalid(rule.into()))
+    }
+}
+
 impl Problem {
+    /// The rules for a term of any kind.
+    pub(crate) fn validate_place(
+        &self,
+        pauli: usize,
+        support: &[Rational; 2],
+    ) -> Result<(), Error> {
+        require(pauli <= 3, "a Pauli index must be 0, 1, 2 or 3")?;
+        require(
+            self.model == Model::Dirac || pauli == 0,
+            "a Klein-Gordon potential must be scalar",
+        )?;
+        require(
+            support[0] < support[1],
+            "a support must end to the right of its start",
+        )
+    }
+
     pub(crate) fn validate(&self, energies: &[Rational]) -> Result<(), Error> {
-        let require = |holds: bool, rule: &str| {
-            if holds {
-                Ok(())
-            } else {
-                Err(Error::Invalid(rule.into()))
-            }
-        };
         let dirac = self.model == Model::Dirac;
         require(
             self.levels <= MAX_LEVELS,
@@ -96,15 +114,7 @@ impl Problem {
         let order_rule = format!("a Hermite order must be at most {MAX_ORDER}");
         let degree_rule = format!("a Legendre degree must be at most {MAX_DEGREE}");
         for term in &self.terms {
-            require(term.pauli <= 3, "a Pauli index must be 0, 1, 2 or 3")?;
-            require(
-                dirac || term.pauli == 0,
-                "a Klein-Gordon potential must be scalar",
-            )?;
-            require(
-                term.support[0] < term.support[1],
-                "a support must end to the right of its start",
-            )?;
+            self.validate_place(term.pauli, &term.support)?;
             require(term.legendre.len() <= MAX_DEGREE + 1, &degree_rule)?;
             if let Profile::Hermite(order) | Profile::ScaledHermite(order) = term.profile {
                 require(order <= MAX_ORDER, &order_rule)?;

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 use rug::Rational;
 
 use crate::decimal::Rounder;
+use crate::formula::Formula;
 use crate::job::Job;
-use crate::{Decimal, Error, Mode, Problem, Quantity};
+use crate::{Decimal, Error, FormulaTerm, Mode, Problem, Quantity};
 
 /// The most decimals.
 const MAX_DIGITS: u32 = 10_000;
@@ -56,10 +57,41 @@ pub fn solve(
     digits: u32,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<Result<Matrix, Error>>, Error> {
-    let (job, rounder, _) = admit(problem, energies, quantity, digits)?;
+    solve_formulas(problem, &[], energies, quantity, digits, progress)
+}
+
+/// As [`solve`], with `formulas` added to the potential. The digits are those of the formulas
+/// themselves, restricted to the problem's levels by exact integrals.
+///
+/// # Errors
+///
+/// Those of [`solve`], and at once [`Error::Formula`] for a formula that is not analytic on its
+/// support or not bounded in y.
+///
+/// ```
+/// use edgewave_oracle::{Expression, FormulaTerm, Model, Problem, Quantity, Unary, solve_formulas};
+///
+/// // The edge mode gains the phase ∫ eˣ dx = e − 1 across a σ₃ term.
+/// let term = FormulaTerm::new(3, [0.into(), 1.into()], Unary::Exp.of(Expression::X));
+/// let problem = Problem { model: Model::Dirac, levels: 3, terms: vec![] };
+/// let s = solve_formulas(&problem, &[term], &[1.into()], Quantity::S, 12, &|_| ())?.remove(0)?;
+/// assert_eq!(s.entries[0][0].to_string(), format!("{:.12}", 1f64.exp_m1().cos()));
+/// # Ok::<(), edgewave_oracle::Error>(())
+/// ```
+pub fn solve_formulas(
+    problem: &Problem,
+    formulas: &[FormulaTerm],
+    energies: &[Rational],
+    quantity: Quantity,
+    digits: u32,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Vec<Result<Matrix, Error>>, Error> {
+    let formulas = Formula::all(problem, formulas)?;
+    let (job, rounder, _) = admit(problem, &formulas, energies, quantity, digits)?;
     let Some(fastest) = fastest(energies) else {
         return Ok(Vec::new());
     };
+    let job = job.prepared(fastest, &rounder)?;
     let shared = job.shared(fastest, &rounder);
     let first_failure = AtomicUsize::new(usize::MAX);
     let solve_one = |(index, energy)| {
@@ -95,7 +127,23 @@ pub fn estimate(
     quantity: Quantity,
     digits: u32,
 ) -> Result<Duration, Error> {
-    admit(problem, energies, quantity, digits).map(|(.., time)| time)
+    estimate_formulas(problem, &[], energies, quantity, digits)
+}
+
+/// As [`estimate`], for [`solve_formulas`]. It takes each formula to be of ordinary difficulty.
+///
+/// # Errors
+///
+/// The outer error of [`solve_formulas`], for a job that is invalid or too large.
+pub fn estimate_formulas(
+    problem: &Problem,
+    formulas: &[FormulaTerm],
+    energies: &[Rational],
+    quantity: Quantity,
+    digits: u32,
+) -> Result<Duration, Error> {
+    let formulas = Formula::all(problem, formulas)?;
+    admit(problem, &formulas, energies, quantity, digits).map(|(.., time)| time)
 }
 
 fn fastest(energies: &[Rational]) -> Option<&Rational> {
@@ -105,6 +153,7 @@ fn fastest(energies: &[Rational]) -> Option<&Rational> {
 /// Checks a job against the rules and the limits.
 fn admit<'a>(
     problem: &'a Problem,
+    formulas: &'a [Formula],
     energies: &[Rational],
     quantity: Quantity,
     digits: u32,
@@ -115,7 +164,7 @@ fn admit<'a>(
             "digits must be at most {MAX_DIGITS}"
         )));
     }
-    let (job, rounder) = (Job::new(problem, quantity), Rounder::new(digits));
+    let (job, rounder) = (Job::new(problem, formulas, quantity), Rounder::new(digits));
     let mut time = Duration::ZERO;
     if let Some(fastest) = fastest(energies) {
         let cost = job.estimate(energies, fastest, digits, &rounder);

@@ -1,6 +1,7 @@
 //! The bridge to the arbitrary-precision oracle.
 
 pub(crate) mod convert;
+pub(crate) mod formula;
 
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -74,10 +75,10 @@ impl Backend for Oracle {
     type Matrix = Proven;
 
     fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Proven>> {
-        job.problem.refuse_formulas("the oracle")?;
         let energies = &job.problem.energies()[job.energies.clone()];
-        let matrices = edgewave_oracle::solve(
+        let matrices = edgewave_oracle::solve_formulas(
             &convert::problem(job.problem, job.levels),
+            &formula::formulas(job.problem)?,
             &energies.iter().map(convert::rational).collect::<Vec<_>>(),
             convert::quantity(job.quantity),
             self.digits as u32,
@@ -125,12 +126,19 @@ impl Backend for Oracle {
 
     fn is_futile(&self, problem: &Problem, next: usize, needed: usize) -> bool {
         let energies: Vec<_> = problem.energies().iter().map(convert::rational).collect();
+        let formulas = formula::formulas(problem).unwrap_or_default();
         let time = |levels| {
             let (problem, s) = (
                 convert::problem(problem, levels),
                 convert::quantity(Quantity::S),
             );
-            edgewave_oracle::estimate(&problem, &energies, s, self.digits as u32)
+            edgewave_oracle::estimate_formulas(
+                &problem,
+                &formulas,
+                &energies,
+                s,
+                self.digits as u32,
+            )
         };
         time(needed).is_err() && time(next).is_ok_and(|time| time > WORTH_A_TRY)
     }

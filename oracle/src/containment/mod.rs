@@ -1,6 +1,7 @@
 //! Whole attempts, starved of precision and of series terms, where a missing error term would show.
 
 mod closed_forms;
+mod formulas;
 
 use rug::Rational;
 
@@ -17,7 +18,7 @@ fn attempt(
     quantity: Quantity,
     effort: Effort,
 ) -> Option<Vec<Ball>> {
-    let job = Job::new(problem, quantity);
+    let job = Job::new(problem, &[], quantity);
     let basis = job.basis(energy);
     let overlaps = job.overlaps(basis.leads.levels, effort.scalar_bits);
     let entries = rayon::scope(|_| job.enclose(&basis, &overlaps, effort, &|_| ())).ok()?;

@@ -8,4 +8,4 @@ mod tests;
 
 pub(crate) use modes::{Leads, Wave};
 pub(crate) use overlaps::{Overlaps, triangle};
-pub(crate) use potential::{Component, Piece, Potential};
+pub(crate) use potential::{Component, Piece, Potential, Summand};

@@ -9,15 +9,18 @@
 //! Scaled by 3^((i+j+k)/2) and by 2^(−k/2) these are integers I(i, j). Differentiating in t gives
 //! the row i = 0, and 2y·Hᵢ = Hᵢ₊₁ + 2i·Hᵢ₋₁, applied to either factor, gives the others.
 
+use std::sync::Arc;
+
 use rug::Integer;
 
 use crate::Profile;
 use crate::ball::{Ball, Bound};
 
 /// A symmetric matrix of overlaps. Entries that are exactly zero are known as such.
+#[derive(Clone)]
 pub(crate) struct Overlaps {
     /// In the order of [`triangle`].
-    entries: Vec<Option<Ball>>,
+    entries: Arc<[Option<Ball>]>,
 }
 
 /// The pairs i ≤ j ≤ `levels`, by rising j, so that fewer levels give a prefix.
@@ -109,7 +112,16 @@ impl Overlaps {
             }
             std::mem::swap(&mut row, &mut above);
         }
-        Self { entries }
+        Self {
+            entries: entries.into(),
+        }
+    }
+
+    /// The matrix with these entries, in the order of [`triangle`]. None counts as a known zero.
+    pub(crate) fn from_triangle(entries: impl Iterator<Item = Ball>) -> Self {
+        Self {
+            entries: entries.map(Some).collect(),
+        }
     }
 
     /// Gᵢⱼ, unless it is exactly zero.

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
 use rug::Rational;
 
+use super::overlaps::Overlaps;
 use crate::ball::{Ball, Bound};
 use crate::{Profile, Term};
 
@@ -12,22 +14,59 @@ use crate::{Profile, Term};
 pub(crate) struct Potential {
     /// The ends of all supports, rising. Piece `i` lies between cuts `i` and `i + 1`.
     pub(crate) cuts: Vec<Rational>,
-    pub(crate) profiles: Vec<Profile>,
+    pub(crate) profiles: Vec<Transverse>,
     /// Those with the same support are neighbours.
     pub(crate) components: Vec<Component>,
 }
 
-/// A term that is not zero.
+/// How a component depends on y.
+#[derive(Clone, Copy)]
+pub(crate) enum Transverse {
+    Exact(Profile),
+    /// A matrix from the samples of a formula, with a bound on its norm.
+    Sampled(Bound),
+}
+
+impl Transverse {
+    /// A bound on the norm of its overlaps.
+    pub(crate) fn height(self) -> Bound {
+        match self {
+            Self::Exact(profile) => profile.height(),
+            Self::Sampled(height) => height,
+        }
+    }
+
+    pub(crate) fn is_constant(self) -> bool {
+        matches!(self, Self::Exact(Profile::Constant))
+    }
+}
+
+/// One product in the expansion of a formula. Its fields become those of a [`Component`].
+pub(crate) struct Summand {
+    pub(crate) pauli: usize,
+    pub(crate) support: [Rational; 2],
+    /// An index into the sampled profiles, or `None` for the constant one.
+    pub(crate) sampled: Option<usize>,
+    pub(crate) legendre: Vec<Rational>,
+    pub(crate) height: Bound,
+    pub(crate) remainder: Bound,
+}
+
+/// A term that is not zero, or a summand of a formula.
 pub(crate) struct Component {
     /// Its support.
     pub(crate) pieces: Range<usize>,
     pub(crate) pauli: usize,
     /// An index into the profiles.
     pub(crate) profile: usize,
-    /// The last coefficient is not zero.
+    /// There is at least one coefficient.
     pub(crate) legendre: Vec<Rational>,
-    /// A bound on the norm of the term at every x, since |Pⱼ| ≤ 1.
+    /// A bound on the norm of the term at every x, on the levels in use. Among the summands of a
+    /// formula on one support, the first has the height of the formula and the others none.
     pub(crate) height: Bound,
+    /// For that first summand, a bound on the norm of the formula less all its summands, at every x
+    /// and on those levels. Otherwise zero.
+    pub(crate) remainder: Bound,
 }
 
 impl Component {
@@ -49,8 +88,11 @@ pub(crate) struct Piece {
 }
 
 impl Potential {
-    pub(crate) fn new(terms: &[Term]) -> Self {
-        let mut cuts: Vec<Rational> = terms.iter().flat_map(|term| term.support.clone()).collect();
+    /// The `terms`, and the `summands` of formulas, whose sampled profiles have the given `heights`.
+    pub(crate) fn new(terms: &[Term], summands: &[Summand], heights: &[Bound]) -> Self {
+        let supports = (terms.iter().map(|term| &term.support))
+            .chain(summands.iter().map(|summand| &summand.support));
+        let mut cuts: Vec<Rational> = supports.flatten().cloned().collect();
         cuts.sort_unstable();
         cuts.dedup();
         let mut sums: BTreeMap<_, Vec<Rational>> = BTreeMap::new();
@@ -74,6 +116,9 @@ impl Potential {
             !sum.is_empty()
         });
         let mut profiles: Vec<Profile> = sums.keys().map(|key| key.2).collect();
+        if summands.iter().any(|summand| summand.sampled.is_none()) {
+            profiles.push(Profile::Constant);
+        }
         profiles.sort_unstable();
         profiles.dedup();
         let components = sums
@@ -88,12 +133,33 @@ impl Potential {
                     .sum::<Bound>()
                     * profile.height(),
                 legendre,
+                remainder: Bound::ZERO,
             });
+        let cut = |end: &Rational| cuts.partition_point(|cut| cut < end);
+        let expanded = summands.iter().map(|summand| Component {
+            pieces: cut(&summand.support[0])..cut(&summand.support[1]),
+            pauli: summand.pauli,
+            // The constant profile sorts first.
+            profile: summand.sampled.map_or(0, |index| profiles.len() + index),
+            legendre: summand.legendre.clone(),
+            height: summand.height,
+            remainder: summand.remainder,
+        });
+        let sampled = heights.iter().copied().map(Transverse::Sampled);
         Self {
-            components: components.collect(),
+            components: components.chain(expanded).collect(),
+            profiles: (profiles.into_iter().map(Transverse::Exact).chain(sampled)).collect(),
             cuts,
-            profiles,
         }
+    }
+
+    /// The overlaps of the exact profiles, which come before the sampled ones.
+    pub(crate) fn exact_overlaps(&self, levels: usize, bits: u32) -> Vec<Overlaps> {
+        let overlaps = |&profile| match profile {
+            Transverse::Exact(profile) => Some(Overlaps::new(profile, levels, bits)),
+            Transverse::Sampled(_) => None,
+        };
+        self.profiles.par_iter().filter_map(overlaps).collect()
     }
 
     /// The ends of the hull of the supports. Without terms both are 0.
@@ -105,7 +171,7 @@ impl Potential {
     pub(crate) fn is_level_diagonal(&self) -> bool {
         self.components
             .iter()
-            .all(|c| self.profiles[c.profile] == Profile::Constant && !c.mixes())
+            .all(|c| self.profiles[c.profile].is_constant() && !c.mixes())
     }
 
     /// The size of each piece, found in one sweep.

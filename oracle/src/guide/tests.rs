@@ -111,7 +111,7 @@ fn a_local_polynomial_holds_the_values_of_its_term() {
             legendre,
             profile: Profile::Constant,
         };
-        let potential = Potential::new(std::slice::from_ref(&term));
+        let potential = Potential::new(std::slice::from_ref(&term), &[], &[]);
         let component = &potential.components[0];
         let (centre, half_width) = (random.fraction(1), Rational::from((random.int(1..=6), 9)));
         let local = potential.local_polynomial(component, &centre, &half_width, 24);
@@ -139,7 +139,7 @@ fn like_terms_are_added_and_zero_terms_still_widen_the_hull() {
         legendre: vec![0.into()],
         ..term(5, 0)
     };
-    let potential = Potential::new(&[term(1, 3), zero, term(1, -3)]);
+    let potential = Potential::new(&[term(1, 3), zero, term(1, -3)], &[], &[]);
     assert_eq!(potential.components.len(), 1);
     assert_eq!(potential.components[0].legendre, [2]);
     assert_eq!(potential.hull(), [0, 5]);

@@ -101,7 +101,7 @@ impl Slab<'_> {
         };
         let count = if self.factors { 1 } else { norms.len() };
         let mut generator = Generator::new(count, coefficient, self.growth);
-        generator.error += omitted;
+        generator.error += omitted + self.remainder;
         let one = Ball::new(2, 1);
         for (shape, polynomial) in factored {
             generator.add_factored(

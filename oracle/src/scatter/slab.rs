@@ -10,10 +10,10 @@ use rug::Rational;
 
 use super::Attempt;
 use super::basis::Rates;
+use crate::Model;
 use crate::ball::{Ball, Bound};
 use crate::guide::Component;
 use crate::matrix::{Enclosure, Fixed, LIMB_BITS, Singular, solve};
-use crate::{Model, Profile};
 
 /// Solutions may grow by e to this power from the centre of a slab to an end. The square of that is
 /// the condition number of a system that is preconditioned in `f64`.
@@ -42,6 +42,8 @@ pub(super) struct Slab<'a> {
     pub(super) polynomials: BTreeMap<Shape, Vec<Ball>>,
     /// A bound on the Hermitian part of hM.
     pub(super) growth: Bound,
+    /// A bound on the share of hM that the expansions of formulas leave out.
+    pub(super) remainder: Bound,
     /// Whether the generator is kept factored.
     pub(super) factors: bool,
 }
@@ -89,6 +91,7 @@ impl<'a> Slab<'a> {
             half_width,
             polynomials,
             growth,
+            remainder: scale.magnitude() * components.iter().map(|c| c.remainder).sum(),
             factors: false,
         };
         // The higher powers are small, and so cheaper than the lowest.
@@ -113,7 +116,7 @@ impl<'a> Slab<'a> {
             .iter()
             .filter(|(_, polynomial)| polynomial.len() > 1)
         {
-            let is_diagonal = potential.profiles[shape.profile] == Profile::Constant;
+            let is_diagonal = potential.profiles[shape.profile].is_constant();
             fills[usize::from(matches!(shape.pauli, 1 | 2))] +=
                 if is_diagonal { 1.0 } else { width / 2.0 };
             shapes += 1.0;

@@ -190,7 +190,10 @@ fn a_generator_keeps_its_three_bounds_in_both_forms() {
                 *coefficient = coefficient.clone().abs() >> if degree > 0 { tiny } else { 0 };
             }
         }
-        let (energy, potential) = (random.energy(problem.model), Potential::new(&problem.terms));
+        let (energy, potential) = (
+            random.energy(problem.model),
+            Potential::new(&problem.terms, &[], &[]),
+        );
         let leads = Leads {
             model: problem.model,
             levels: problem.levels,
@@ -203,11 +206,7 @@ fn a_generator_keeps_its_three_bounds_in_both_forms() {
             series_terms: 0,
         };
         let overlap_bits = random.int(20..=90) as u32;
-        let overlaps: Vec<_> = potential
-            .profiles
-            .iter()
-            .map(|&f| Overlaps::new(f, problem.levels, overlap_bits))
-            .collect();
+        let overlaps = potential.exact_overlaps(problem.levels, overlap_bits);
         let attempt = Attempt {
             basis: &basis,
             potential: &potential,
@@ -245,12 +244,16 @@ fn a_generator_keeps_its_three_bounds_in_both_forms() {
 #[test]
 fn a_power_below_the_floor_counts_as_error() {
     let (energy, support) = (Rational::new(), [(-1).into(), 1.into()]);
-    let potential = Potential::new(&[Term {
-        pauli: 0,
-        support: support.clone(),
-        legendre: vec![0.into(), (1, 1 << 24).into()],
-        profile: Profile::Constant,
-    }]);
+    let potential = Potential::new(
+        &[Term {
+            pauli: 0,
+            support: support.clone(),
+            legendre: vec![0.into(), (1, 1 << 24).into()],
+            profile: Profile::Constant,
+        }],
+        &[],
+        &[],
+    );
     let leads = Leads {
         model: Model::Dirac,
         levels: 0,

@@ -1,9 +1,11 @@
 //! What the tests share: seeded random inputs, and plain matrices to compare with.
 
 mod dense;
+mod formula;
 mod random;
 
 pub(crate) use dense::Dense;
+pub(crate) use formula::{parse, value};
 pub(crate) use random::{Random, cases};
 
 use rug::{Float, Rational};

@@ -1,0 +1,329 @@
+//! The formulas of a problem at one level and precision, as summands that the slabs can integrate.
+
+use rayon::prelude::*;
+
+use super::analytic::{Formula, Piece};
+use super::chebyshev::{Chebyshev, interpolation_error};
+use super::grid::{Grid, Quadrature, Window};
+use super::interval::Interval;
+use super::program::{Obstacle, Partial};
+use super::skeleton::{Samples, Table};
+use crate::Error;
+use crate::ball::{Ball, Bound};
+use crate::guide::{Overlaps, Potential, Summand};
+use crate::matrix::position_below;
+
+/// At complex points a formula may exceed the potential's height by this many bits. More would
+/// widen the window, and fewer would narrow the strip and the ellipses.
+const GROWTH_BITS: i64 = 24;
+/// The widest strip that is of any use at a few hundred bits.
+const MAX_STRIP: f64 = 8.0;
+/// The bits of a sample below the tolerance, at first and at most.
+const GUARD_BITS: [u32; 2] = [32, 4096];
+/// A piece tries the profiles of the one before it if they are no more than this.
+const SHARED_RANK: usize = 4;
+/// The most memory for a table of samples, for Φ, or for all overlaps.
+const MAX_BYTES: f64 = 2e9;
+/// The most positive nodes at which the formulas matter. Matrices index columns by 16 bits.
+const MAX_PAIRS: usize = 60_000;
+
+pub(crate) struct Expansion {
+    /// Each remainder aims at a small multiple of 2^−`bits`.
+    pub(crate) bits: u32,
+    pub(crate) summands: Vec<Summand>,
+    /// For each sampled profile, an exact matrix and a bound on its norm.
+    pub(crate) overlaps: Vec<Overlaps>,
+    pub(crate) heights: Vec<Bound>,
+}
+
+/// What a piece of a formula becomes, before the overlaps are known.
+struct Draft {
+    /// Each with a bound on its polynomial.
+    summands: Vec<(Summand, Bound)>,
+    /// A bound on the formula less their sum, at every x and at every node in y.
+    nodal_error: Bound,
+    /// The error of the trapezoid rule for the formula.
+    rule_error: Bound,
+    /// A bound on the formula.
+    height: Bound,
+}
+
+fn check_memory(what: &str, numbers: usize, bits: u32) -> Result<(), Error> {
+    let bytes = numbers as f64 * (90.0 + f64::from(bits) / 8.0);
+    if bytes <= MAX_BYTES {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "the oracle would need about {bytes:.1e} bytes for the {what} of the formulas, past the \
+         limit of {MAX_BYTES:e}; ask for fewer levels or digits"
+    )))
+}
+
+/// Evaluates one formula at the nodes in y.
+struct Sampler<'a> {
+    formula: &'a Formula,
+    grid: &'a Grid,
+    tolerance: Bound,
+    guard: u32,
+    /// One for each node, or a single one if the formula does not depend on y.
+    across: Vec<Partial>,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(formula: &'a Formula, grid: &'a Grid, tolerance: Bound, guard: u32) -> Option<Self> {
+        let mut sampler = Self {
+            formula,
+            grid,
+            tolerance,
+            guard,
+            across: Vec::new(),
+        };
+        let program = &formula.program;
+        let nodes = if program.depends()[1] {
+            2 * grid.pairs
+        } else {
+            1
+        };
+        let bits = sampler.bits();
+        let partial = |node| program.partial(1, &Interval::new(bits, &grid.node(node)));
+        let across: Result<_, _> = (0..nodes).into_par_iter().map(partial).collect();
+        sampler.across = across.ok()?;
+        Some(sampler)
+    }
+
+    fn bits(&self) -> u32 {
+        let range = self.formula.height().log2().max(0) - self.tolerance.log2();
+        range as u32 + self.guard + (self.formula.bits - 64)
+    }
+
+    /// For each node a bound on the formula over the piece, if that is negligible.
+    fn negligible(&self, piece: &Piece) -> Vec<Option<Bound>> {
+        let program = &self.formula.program;
+        let along = program.partial(0, &piece.interval(self.bits()));
+        let bound = |across| {
+            let bound = program
+                .joined(along.as_ref().ok()?, across)
+                .ok()?
+                .magnitude();
+            (bound <= self.tolerance.shifted(-12)).then_some(bound)
+        };
+        self.across.par_iter().map(bound).collect()
+    }
+
+    fn table(
+        &self,
+        piece: &Piece,
+        rule: &Chebyshev,
+        negligible: &[Option<Bound>],
+    ) -> Result<Table, Obstacle> {
+        let (program, bits) = (&self.formula.program, self.bits());
+        let [centre, half_width] = piece.frame(bits);
+        let partial = |t| program.partial(0, &(&centre + &(&half_width * t)));
+        let along: Vec<Partial> = rule.nodes().map(partial).collect::<Result<_, _>>()?;
+        let row = |(across, negligible): (_, &Option<Bound>)| {
+            let sample = |along| Ok(program.joined(along, across)?.to_ball());
+            let row = || along.iter().map(sample).collect();
+            negligible.is_none().then(row).transpose()
+        };
+        let rows = self.across.par_iter().zip(negligible).map(row);
+        Ok(Table {
+            rows: rows.collect::<Result<_, _>>()?,
+            cols: along.len(),
+            bits,
+        })
+    }
+
+    /// The samples on a piece, at a precision that rises until cancellation no longer shows, and a
+    /// bound on the rows that are left out.
+    fn sample(&mut self, piece: &Piece, nodes: usize) -> Result<(Chebyshev, Table, Bound), Error> {
+        loop {
+            let (rule, negligible) = (Chebyshev::new(nodes, self.bits()), self.negligible(piece));
+            let rows = negligible.iter().filter(|row| row.is_none()).count();
+            check_memory("samples", rows * nodes, self.bits())?;
+            if let Ok(table) = self.table(piece, &rule, &negligible)
+                && (table.entries()).all(|entry| entry.radius() <= self.tolerance.shifted(-12))
+            {
+                let omitted = negligible.into_iter().flatten();
+                return Ok((rule, table, omitted.fold(Bound::ZERO, Bound::max)));
+            }
+            *self = Self::from_guard(self.formula, self.grid, self.tolerance, 2 * self.guard)?;
+        }
+    }
+
+    /// The first one, from `guard` bits on, that can evaluate the formula's functions of y.
+    fn from_guard(
+        formula: &'a Formula,
+        grid: &'a Grid,
+        tolerance: Bound,
+        guard: u32,
+    ) -> Result<Self, Error> {
+        let guards = std::iter::successors(Some(guard), |guard| Some(2 * guard));
+        let mut guards = guards.take_while(|&guard| guard <= GUARD_BITS[1]);
+        let sampler = guards.find_map(|guard| Self::new(formula, grid, tolerance, guard));
+        sampler.ok_or_else(|| {
+            formula.refusal(format!(
+                "it loses more than {} bits to cancellation",
+                GUARD_BITS[1]
+            ))
+        })
+    }
+
+    /// Expands the pieces in turn, and adds the functions of y that they need to `profiles`.
+    fn drafts(
+        mut self,
+        pieces: &[Piece],
+        rule_error: Bound,
+        profiles: &mut Vec<Samples>,
+    ) -> Result<Vec<Draft>, Error> {
+        let (formula, tolerance) = (self.formula, self.tolerance);
+        let (mut own, mut drafts) = (Vec::new(), Vec::new());
+        let mut recent = 0..0;
+        for piece in pieces {
+            let (mut nodes, mut error) = (1, interpolation_error(piece.modulus, piece.ellipse, 1));
+            while error > tolerance {
+                (nodes, error) = (nodes + 1, error / piece.ellipse);
+            }
+            let (rule, mut table, omitted) = self.sample(piece, nodes)?;
+            let enough = tolerance.shifted(-2);
+            let shared = (1..=SHARED_RANK).contains(&recent.len()).then(|| {
+                let mut rest = table.clone();
+                let along: Vec<_> =
+                    (own[recent.clone()].iter().map(|f| rest.eliminate(f))).collect();
+                (rest, along)
+            });
+            let mut along = Vec::new();
+            match shared.filter(|(rest, _)| rest.largest() <= enough) {
+                Some(shared) => (table, along) = shared,
+                None => {
+                    while along.len() < nodes
+                        && let Some(profile) = table.next_profile(enough)
+                    {
+                        along.push(table.eliminate(&profile));
+                        own.push(profile);
+                    }
+                    // Even a negligible piece needs a summand, to carry its remainder.
+                    if along.is_empty() {
+                        along.push(vec![Ball::zero(table.bits); nodes]);
+                        own.push(Samples::zero(table.rows.len()));
+                    }
+                    recent = own.len() - along.len()..own.len();
+                }
+            }
+            let allowance = tolerance / along.len();
+            let polynomials = along.par_iter().map(|p| rule.polynomial(p, allowance));
+            let mut draft = Draft {
+                summands: Vec::new(),
+                nodal_error: interpolation_error(piece.modulus, piece.ellipse, nodes)
+                    + rule.lebesgue_constant() * (table.largest() + omitted),
+                rule_error,
+                height: formula.height(),
+            };
+            for (index, polynomial) in recent.clone().zip(polynomials.collect::<Vec<_>>()) {
+                draft.nodal_error += polynomial.error;
+                let summand = Summand {
+                    pauli: formula.pauli,
+                    support: piece.ends.clone(),
+                    sampled: formula.program.depends()[1].then_some(profiles.len() + index),
+                    legendre: polynomial.legendre,
+                    height: Bound::ZERO,
+                    remainder: Bound::ZERO,
+                };
+                draft.summands.push((summand, polynomial.height));
+            }
+            drafts.push(draft);
+            let (levels, count) = (self.grid.window.levels + 1, profiles.len() + own.len());
+            let numbers = count * (levels * levels / 2 + table.rows.len());
+            check_memory("profiles", numbers, self.bits())?;
+        }
+        if formula.program.depends()[1] {
+            profiles.append(&mut own);
+        }
+        Ok(drafts)
+    }
+}
+
+impl Expansion {
+    /// Expands `formulas` on the levels up to `levels`. They are among the terms of `outline`.
+    pub(crate) fn new(
+        formulas: &[Formula],
+        outline: &Potential,
+        levels: usize,
+        bits: u32,
+    ) -> Result<Self, Error> {
+        let tolerance = Bound::pow2(-i64::from(bits));
+        let height = outline.components.iter().map(|c| c.height).sum::<Bound>();
+        let cap = height.max(Bound::ONE).shifted(GROWTH_BITS);
+        // The same grid is to serve for the square of the potential.
+        let window = Window::new(levels, tolerance.shifted(-2 * cap.log2() - 8));
+        let (mut strip, mut cuts, mut moduli) = (MAX_STRIP, Vec::new(), Vec::new());
+        for formula in formulas {
+            let across = window.interval(formula.bits);
+            let pieces = formula.pieces(&across, cap)?;
+            moduli.push(match formula.program.depends()[1] {
+                true => formula.narrow(&mut strip, &pieces, &across, cap)?,
+                false => formula.height(),
+            });
+            cuts.push(pieces);
+        }
+        let modulus = moduli.iter().copied().sum::<Bound>().max(Bound::ONE);
+        let grid = Grid::new(window, strip, modulus * modulus, tolerance);
+        check_memory("nodes", 40 * grid.pairs, bits)?;
+
+        let (mut profiles, mut drafts) = (Vec::new(), Vec::new());
+        for ((formula, pieces), modulus) in formulas.iter().zip(&cuts).zip(moduli) {
+            let rule_error = match formula.program.depends()[1] {
+                true => grid.error(modulus, formula.height()),
+                false => Bound::ZERO,
+            };
+            let sampler = Sampler::from_guard(formula, &grid, tolerance, GUARD_BITS[0])?;
+            drafts.append(&mut sampler.drafts(pieces, rule_error, &mut profiles)?);
+        }
+
+        let fine = bits + GUARD_BITS[0] + height.log2().max(0) as u32;
+        let (overlaps, errors) = overlaps(&grid, &profiles, fine)?;
+        let frame = grid.frame();
+        let heights: Vec<Bound> = errors.iter().map(|&error| frame + error).collect();
+        let finished = |mut draft: Draft| {
+            let mut remainder = draft.rule_error + frame * draft.nodal_error;
+            let mut size = Bound::ZERO;
+            for (summand, polynomial) in &draft.summands {
+                remainder += *polynomial * summand.sampled.map_or(Bound::ZERO, |r| errors[r]);
+                size += *polynomial * summand.sampled.map_or(Bound::ONE, |r| heights[r]);
+            }
+            let first = &mut draft.summands[0].0;
+            (first.height, first.remainder) = (draft.height.min(size + remainder), remainder);
+            draft.summands.into_iter().map(|(summand, _)| summand)
+        };
+        Ok(Self {
+            bits,
+            summands: drafts.into_iter().flat_map(finished).collect(),
+            overlaps,
+            heights,
+        })
+    }
+}
+
+/// The matrix of each profile, and its distance from the trapezoid rule's.
+fn overlaps(
+    grid: &Grid,
+    profiles: &[Samples],
+    bits: u32,
+) -> Result<(Vec<Overlaps>, Vec<Bound>), Error> {
+    if profiles.is_empty() {
+        return Ok(Default::default());
+    }
+    let is_used = |&node: &usize| profiles.iter().any(|f| f.values[node].is_some());
+    let mut used = (0..2 * grid.pairs).filter(is_used).map(|node| node / 2);
+    let first = used.next().unwrap_or(0);
+    let pairs = first..used.next_back().unwrap_or(first) + 1;
+    if pairs.len() > MAX_PAIRS {
+        return Err(Error::TooLarge(format!(
+            "the formulas vary so fast in y that they need more than {} nodes",
+            2 * MAX_PAIRS
+        )));
+    }
+    check_memory("quadrature", 4 * pairs.len() * grid.window.levels, bits)?;
+    let floor = position_below(-i64::from(bits));
+    let quadrature = Quadrature::new(grid, pairs, floor, bits + 32);
+    Ok(profiles.par_iter().map(|f| quadrature.overlaps(f)).unzip())
+}
