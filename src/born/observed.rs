@@ -20,16 +20,24 @@ pub struct Data {
     pub(super) entries: Vec<Entry>,
     /// What messages call them.
     pub(super) source: String,
+    warnings: Vec<String>,
 }
 
 impl Data {
     /// Reads a result table. Its `radius` column, if it has one, enters the proven radii.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let (entries, warnings) = read::load(path)?;
         Ok(Self {
-            entries: read::load(path)?,
+            entries,
+            warnings,
             source: path.display().to_string(),
         })
+    }
+
+    /// What the reader of the table skipped or could have read otherwise, each with its place.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The entries of the `f64` solver's matrices. Fails for TR.
@@ -71,6 +79,7 @@ impl Data {
     fn empty() -> Self {
         Self {
             entries: Vec::new(),
+            warnings: Vec::new(),
             source: "the data".into(),
         }
     }

@@ -71,9 +71,9 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     suite: Option<PathBuf>,
 
-    /// The form of the report
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
+    /// The form of the report [default: json for -o FILE.json, junit for FILE.xml, otherwise text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
 
     /// Write the report here instead of to standard output
     #[arg(short, long, value_name = "FILE")]
@@ -85,10 +85,17 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        self.output
-            .as_deref()
-            .map(files::check_writable)
-            .transpose()?;
+        let format = self.format();
+        let form = match format {
+            Format::Text => files::Form::Text,
+            Format::Json => files::Form::Json,
+            Format::Junit => files::Form::Xml,
+        };
+        (files::Guard::new().reads(self.case.as_deref()))
+            .reads(self.candidate.as_deref())
+            .reads(self.data.as_deref())
+            .writes(self.output.as_deref(), form)
+            .check()?;
         let suite = selection::suite(self.suite.as_deref())?;
         let report = match (&self.run, &self.case, &self.candidate) {
             (Some(command), ..) => {
@@ -111,11 +118,19 @@ impl Args {
             }
             _ => unreachable!("clap requires one or the other"),
         };
-        files::write_output(self.output.as_deref(), |out| report.write(self.format, out))?;
+        files::write_output(self.output.as_deref(), |out| report.write(format, out))?;
         Ok(if report.passed() {
             Outcome::Success
         } else {
             Outcome::Failure
+        })
+    }
+
+    fn format(&self) -> Format {
+        self.format.unwrap_or(match &self.output {
+            Some(path) if files::has_ending(path, "json") => Format::Json,
+            Some(path) if files::has_ending(path, "xml") => Format::Junit,
+            _ => Format::Text,
         })
     }
 
@@ -141,7 +156,11 @@ impl Args {
         }
         // With --data, --quantity may say what they observe, as it does for `gradient`.
         let matrix = task.and_then(Task::matrix);
-        let data = |path: &Path| Data::new(read::load(path)?, matrix, &path.display().to_string());
+        let data = |path: &Path| {
+            let (entries, warnings) = read::load_observed(path)?;
+            super::console::warn(&warnings);
+            Data::new(entries, matrix, &path.display().to_string())
+        };
         let data = self.data.as_deref().map(data).transpose()?;
         let mut problem = match (case, &data) {
             (Some(case), _) => case.problem()?,

@@ -21,17 +21,37 @@ const QUIET_PERIOD: Duration = Duration::from_millis(400);
 /// A bar that appears only on a terminal, and only once the work has proved long. It is erased when
 /// the last clone is dropped.
 pub fn progress() -> Progress {
+    bar(None)
+}
+
+/// As [`progress`], but Ctrl-C and its kin cancel the work instead of ending the process.
+pub fn interruptible_progress() -> Progress {
+    bar(Some(super::signals::interruption()))
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings
+        .iter()
+        .for_each(|warning| say!("warning: {warning}"));
+}
+
+fn bar(interrupted: Option<&'static AtomicBool>) -> Progress {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}% {elapsed}")
         .expect("the template is valid");
     let bar = ProgressBar::hidden().with_style(style);
     bar.set_length(TICKS as u64);
     let shown = AtomicBool::new(false);
-    Progress::new(Bar { bar, shown })
+    Progress::new(Bar {
+        bar,
+        shown,
+        interrupted,
+    })
 }
 
 struct Bar {
     bar: ProgressBar,
     shown: AtomicBool,
+    interrupted: Option<&'static AtomicBool>,
 }
 
 impl Observer for Bar {
@@ -50,6 +70,10 @@ impl Observer for Bar {
 
     fn note(&self, line: &str) {
         self.bar.suspend(|| say!("{line}"));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        (self.interrupted).is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 }
 

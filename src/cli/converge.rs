@@ -43,10 +43,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<Outcome> {
         let problem = Problem::load(&self.problem)?.with_levels(Levels::Auto)?;
-        self.output
-            .as_deref()
-            .map(files::check_writable)
-            .transpose()?;
+        let guard = files::Guard::new().reads(&*self.problem);
+        (guard.writes(self.output.as_deref(), files::Form::Csv)).check()?;
         let rows = match self.digits {
             None => self.study(&super::solve::solver(self.tol)?, &problem),
             #[cfg(feature = "oracle")]

@@ -48,21 +48,22 @@ impl Args {
     pub fn run(self) -> Result<Outcome> {
         // Only the oracle needs the values exactly.
         let (entries, observations) = if self.digits.is_some() {
-            let (entries, source) = (table::read::load(&self.data)?, self.data.display());
+            let (entries, warnings) = table::read::load_observed(&self.data)?;
+            super::console::warn(&warnings);
+            let source = self.data.display();
             let observed =
                 Observations::from_entries(&entries, self.quantity, &source.to_string())?;
             (entries, observed)
         } else {
             (Vec::new(), Observations::load(&self.data, self.quantity)?)
         };
+        super::console::warn(observations.warnings());
         let mut problem = Problem::load_at(&self.problem, observations.energies())?;
         if let Some(levels) = self.levels {
             problem = problem.with_levels(levels)?;
         }
-        self.output
-            .as_deref()
-            .map(files::check_writable)
-            .transpose()?;
+        let guard = files::Guard::new().reads(&*self.problem).reads(&*self.data);
+        (guard.writes(self.output.as_deref(), files::Form::Csv)).check()?;
         match self.digits {
             Some(digits) => self.by_differences(&problem, &entries, &observations, digits)?,
             None => self.by_adjoint(&problem, &observations)?,

@@ -1,10 +1,9 @@
 //! `edgewave invert`.
 
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
 
 use super::Outcome;
+use crate::files::{Form, Guard};
 use crate::inverse::Watch;
 use crate::progress::Progress;
 use crate::{
@@ -14,10 +13,6 @@ use crate::{
 
 /// Steps of descent between two lines of progress.
 const DESCENT_STRIDE: usize = 50;
-/// A signal this soon after the first is the same request, as when a process and its group both get it.
-const ECHO: Duration = Duration::from_secs(1);
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Fit a potential to observed S or TR entries
 ///
@@ -111,6 +106,7 @@ impl Args {
         let inversion = self.inversion()?;
         let mut observations =
             Observations::load(&self.data, self.quantity)?.restrict(self.observe)?;
+        super::console::warn(observations.warnings());
         if self.exact_energies {
             observations = observations.unrounded(Problem::load(&self.start)?.energies())?;
         }
@@ -118,16 +114,14 @@ impl Args {
         if let Some(levels) = self.levels {
             start = start.with_levels(levels)?;
         }
-        for path in [&self.output, &self.history, &self.directions]
-            .into_iter()
-            .flatten()
-        {
-            files::check_writable(path)?;
-        }
-        catch_interruption()?;
+        (Guard::new().reads_problem(&*self.start).reads(&*self.data))
+            .writes(self.output.as_deref(), Form::Problem)
+            .also_writes(self.history.as_deref(), Form::Csv)
+            .also_writes(self.directions.as_deref(), Form::Csv)
+            .check()?;
         let watch = Watch {
             progress: super::console::progress(),
-            interrupt: Some(&INTERRUPTED),
+            interrupt: Some(super::signals::interruption()),
         };
         say!(
             "fitting {} coefficients to {observations}",
@@ -206,24 +200,16 @@ impl Args {
             .iter()
             .map(|text| format!("warning: {text}"))
             .collect();
-        let lines = || {
-            summary
-                .iter()
-                .chain(&warnings)
-                .flat_map(|text| text.lines())
-        };
+        let lines = [summary, warnings].concat();
         // One failure must not cost the other files.
         let written = [
-            files::write_output(self.output.as_deref(), |out| {
-                lines().try_for_each(|line| writeln!(out, "# {line}"))?;
-                write!(out, "{}", fit.problem())
-            }),
+            (fit.problem()).write_to(self.output.as_deref(), &lines),
             (self.history.iter())
                 .try_for_each(|path| files::write_atomic(path, |out| fit.write_history(out))),
             (self.directions.iter())
                 .try_for_each(|path| files::write_atomic(path, |out| fit.write_directions(out))),
         ];
-        lines().for_each(|line| say!("{line}"));
+        lines.iter().for_each(|line| say!("{line}"));
         if let Some(options) = options_that_help(fit.stop()) {
             say!("see {options}");
         }
@@ -242,16 +228,4 @@ fn options_that_help(stop: Stop) -> Option<&'static str> {
         Stop::Truncation => Some("--tol and --levels"),
         _ => None,
     }
-}
-
-/// The first signal ends the fit after the current solves; a later one ends the process.
-fn catch_interruption() -> Result<()> {
-    let mut first = None;
-    let handler = move || {
-        if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-            std::process::exit(130);
-        }
-        INTERRUPTED.store(true, Ordering::Relaxed);
-    };
-    ctrlc::set_handler(handler).map_err(|cause| Error::io("catching signals", cause))
 }

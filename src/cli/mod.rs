@@ -14,6 +14,7 @@ mod plot;
 mod project;
 mod reconstruct;
 mod selection;
+mod signals;
 mod solve;
 mod verify;
 
@@ -77,6 +78,7 @@ pub fn run() -> ExitCode {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     let outcome = (pool.use_current_thread().build_global())
         .map_err(|cause| Error::io("starting threads", cause))
+        .and_then(|()| signals::install().map_err(|cause| Error::io("catching signals", cause)))
         .and_then(|()| command.run());
     match outcome {
         Ok(Outcome::Success) => ExitCode::SUCCESS,

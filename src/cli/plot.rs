@@ -214,7 +214,15 @@ impl Files {
         if !(offers_csv && is_csv(&self.output)) {
             Format::of(&self.output)?;
         }
-        files::check_writable(&self.output)?;
+        let form = if is_csv(&self.output) {
+            files::Form::Csv
+        } else {
+            files::Form::Picture
+        };
+        (files::Guard::new()
+            .reads(&*self.problem)
+            .writes(&*self.output, form))
+        .check()?;
         match energies {
             Some(energies) => Problem::load_at(&self.problem, energies),
             None => Problem::load(&self.problem),
@@ -269,7 +277,7 @@ fn report(solution: &Solution) {
 }
 
 fn is_csv(path: &Path) -> bool {
-    (path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("csv"))
+    files::has_ending(path, "csv")
 }
 
 fn mode(text: &str) -> Result<Mode> {

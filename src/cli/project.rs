@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::Outcome;
 use super::interval::Interval;
-use crate::problem::formula::Expression;
-use crate::projection::grid::Grid;
-use crate::projection::{self, Basis, Family, Projection, Source, image};
-use crate::{Error, Exact, Levels, Model, Pauli, Problem, Result, files};
+use super::{Outcome, console};
+use crate::files::{Form, Guard};
+use crate::projection::{self, Basis, Family, Grid, Projection, Shortfall, Source};
+use crate::{Error, Exact, Levels, Model, Pauli, Problem, Result};
 
 /// Turn a formula, a sampled grid or an image into a problem file
 ///
@@ -31,8 +30,9 @@ pub struct Args {
     )]
     formula: Option<String>,
 
-    /// A table of x,y,v; or, with --support and --window, a matrix with a row for each y
-    #[arg(long, group = "source", value_name = "CSV")]
+    /// A table of x,y,v; or, with --support and --window, a matrix with a row for each y. As text,
+    /// .npy, .npz or .mat
+    #[arg(long, group = "source", value_name = "FILE")]
     grid: Option<PathBuf>,
 
     /// An image, stretched over --support and --window: black is 1 and white is 0
@@ -79,7 +79,7 @@ pub struct Args {
 
     /// The functions of y [default: the family that needs fewer coefficients]
     #[arg(long, value_enum, help_heading = "Basis")]
-    family: Option<Family>,
+    family: Option<FamilyName>,
 
     /// The Legendre degree of every term [default: as needed, up to 20]
     #[arg(long, value_name = "J", help_heading = "Basis")]
@@ -126,67 +126,43 @@ pub struct Args {
     levels: Option<Levels>,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum FamilyName {
+    /// φₖ(y), of the width of the guide's modes
+    Hermite,
+    /// √2 π^¼ φₖ(√2 y), which is narrower
+    ScaledHermite,
+}
+
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        if self.tol.is_some_and(|tol| !(1e-13..1.0).contains(&tol)) {
-            return Err(Error::input("--tol must be at least 1e-13 and below 1"));
-        }
-        let (base, output) = (self.base()?, self.output.as_deref());
-        output.map(files::check_writable).transpose()?;
-        let (source, usual_tolerance, remark) = self.source()?;
-        let source = source.scaled(self.scale.to_f64());
-        let basis = Basis {
-            family: self.family,
-            degree: self.degree,
-            order: self.order,
-            pieces: self.pieces,
-            tolerance: self.tol.unwrap_or(usual_tolerance),
-        };
-        let projection = projection::project(&source, &basis, &super::console::progress())?;
-        let tested = projection.largest_error(&source)?;
-        let mut report = report(&projection, tested);
-        report.extend(remark);
+        let (basis, base, output) = (self.basis()?, self.base()?, self.output.as_deref());
+        (Guard::new().reads(self.grid.as_deref().or(self.image.as_deref())))
+            .reads_problem(self.add_to.as_deref())
+            .writes(output, Form::Problem)
+            .check()?;
+        let source = self.source()?.scaled(self.scale.to_f64());
+        let projection = projection::project(&source, &basis, &console::progress())?;
+        let problem = projection.add_to(&base, Pauli::ALL[usize::from(self.pauli)])?;
+        problem.write_to(output, &[format!("Projected by edgewave: {projection}")])?;
+        say!("{projection}");
 
-        let pauli = Pauli::ALL[usize::from(self.pauli)];
-        let added = (projection.terms.iter()).map(|term| term.clone().with_pauli(pauli));
-        let problem = base.with_terms(base.terms().iter().cloned().chain(added).collect())?;
-        let text = format!(
-            "# Projected by edgewave: {}\n{problem}",
-            report.join("\n# ")
-        );
-        // The limits on a file's size are those of its reader.
-        text.parse::<Problem>()
-            .map_err(|e| e.at("the projection"))?;
-        files::write_output(output, |out| out.write_all(text.as_bytes()))?;
-        say!("{}", report.join("\n"));
-
-        let Some(shortfall) = self.shortfall(&projection, basis.tolerance, tested) else {
+        let Some(advice) = advice(&projection) else {
             return Ok(Outcome::Success);
         };
-        say!("warning: {shortfall}");
+        say!("warning: {advice}");
         Ok(self.tol.map_or(Outcome::Success, |_| Outcome::Failure))
     }
 
-    fn shortfall(
-        &self,
-        projection: &Projection,
-        tolerance: f64,
-        [largest, peak]: [f64; 2],
-    ) -> Option<String> {
-        if largest > peak * tolerance.max(1000.0 * projection.error()) {
-            let cause = "the test points found a feature too narrow for the quadrature, so the L2 \
-                         estimate is wrong; raise --pieces, or shorten the support";
-            return Some(cause.into());
-        }
-        let is_wanted = self.tol.is_some() || self.degree.or(self.order).or(self.pieces).is_none();
-        let advice = match projection.errors {
-            [x, y] if x > y => {
-                "raise --degree or --pieces, or project each side of a jump by itself"
-            }
-            _ => "raise --order, or smooth the potential in y",
-        };
-        (is_wanted && projection.error() > tolerance)
-            .then(|| format!("the error is above the tolerance {tolerance:e}; {advice}"))
+    fn basis(&self) -> Result<Basis> {
+        let family = self.family.map(|name| match name {
+            FamilyName::Hermite => Family::Hermite,
+            FamilyName::ScaledHermite => Family::ScaledHermite,
+        });
+        let basis = (Basis::new().with_family(family).with_degree(self.degree))
+            .with_order(self.order)
+            .with_pieces(self.pieces);
+        self.tol.map_or(Ok(basis), |tol| basis.with_tolerance(tol))
     }
 
     /// The problem that the new terms join.
@@ -202,27 +178,23 @@ impl Args {
             ));
         }
         let energies = self.energies.as_deref().unwrap_or(base.energies());
-        Problem::new(model, energies.to_vec(), base.terms().to_vec())?
-            .with_formulas(base.formulas().to_vec())?
+        (base.with_model_and_energies(model, energies.to_vec())?)
             .with_levels(self.levels.unwrap_or(base.levels()))
     }
 
-    /// The potential, the tolerance that suits its kind, and what else a user should know of it.
-    fn source(&self) -> Result<(Source, f64, Option<String>)> {
+    fn source(&self) -> Result<Source> {
         let support = self.support.clone().map(|interval| interval.0);
         let window = self.window.as_ref().map(Interval::to_f64);
         if let (Some(text), Some(support)) = (&self.formula, support.clone()) {
-            let formula: Expression = text.parse()?;
-            let source = Source::new(support, window, move |x, y| formula.at(x, y))?;
-            return Ok((source, 1e-6, None));
+            return Source::formula(support, window, text);
         }
         if let (Some(path), Some(support), Some(window)) = (&self.image, support.clone(), window) {
-            return Ok((image::load(path, support, window, self.bright)?, 0.1, None));
+            return Source::image(path, support, window, self.bright);
         }
         let grid = match (&self.grid, support, &self.window) {
-            (Some(path), None, None) => Grid::from_columns(path)?,
+            (Some(path), None, None) => Grid::load(path, None)?,
             (Some(path), Some(support), Some(window)) => {
-                Grid::from_matrix(path, support, &window.0)?
+                Grid::load(path, Some([support, window.0.clone()]))?
             }
             _ => {
                 return Err(Error::input(
@@ -230,36 +202,29 @@ impl Args {
                 ));
             }
         };
-        let ([columns, rows], ambiguity) = (grid.shape(), grid.ambiguity());
-        let remark = format!(
-            "that is against the interpolant of {columns} × {rows} samples; linear and cubic \
-             interpolation differ by {ambiguity:.1e}"
-        );
-        Ok((grid.interpolated(self.cubic)?, 1e-3, Some(remark)))
+        console::warn(grid.warnings());
+        if self.cubic {
+            grid.cubic()
+        } else {
+            grid.linear()
+        }
     }
 }
 
-fn report(projection: &Projection, [largest, peak]: [f64; 2]) -> Vec<String> {
-    let Projection {
-        terms,
-        pieces,
-        errors: [in_x, in_y],
-    } = projection;
-    let degree = terms.iter().map(|term| term.legendre().len() - 1).max();
-    let order = terms.iter().filter_map(|term| term.profile().order()).max();
-    let counted = |n: usize, noun| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
-    vec![
-        format!(
-            "{} on {}, up to degree {} and order {}",
-            counted(terms.len(), "term"),
-            counted(*pieces, "piece"),
-            degree.unwrap_or(0),
-            order.unwrap_or(0)
+fn advice(projection: &Projection) -> Option<String> {
+    let missed = format!(
+        "the error is above the tolerance {:e}",
+        projection.tolerance()
+    );
+    Some(match projection.shortfall()? {
+        Shortfall::InX => format!(
+            "{missed}; raise --degree or --pieces, or project each side of a jump by itself"
         ),
-        format!(
-            "relative L2 error {:.1e} ({in_x:.1e} in x, {in_y:.1e} in y): an estimate, not a bound",
-            projection.error()
-        ),
-        format!("largest error at the test points {largest:.1e}, where |V| reaches {peak:.2e}"),
-    ]
+        Shortfall::InY => format!("{missed}; raise --order, or smooth the potential in y"),
+        Shortfall::Unresolved => {
+            "the test points found a feature too narrow for the quadrature, so \
+            the L2 estimate is wrong; raise --pieces, or shorten the support"
+                .into()
+        }
+    })
 }

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::Outcome;
+use super::console::warn;
 use crate::born::{Data, Extent, Reconstruction, Scheme, Survey};
+use crate::files::{Form, Guard};
 use crate::{Error, Exact, Model, Problem, Result, files};
 
 /// Recover a potential's Fourier transform from Born data, or from S of a weak potential
@@ -116,10 +118,13 @@ impl Args {
         if let Some(extent) = self.extent {
             survey = survey.with_extent(extent);
         }
-        if self.potential.is_some() && self.potential == self.output {
-            return Err(Error::input("--potential and --output name the same file"));
-        }
-        (self.output.iter().chain(&self.potential)).try_for_each(|p| files::check_writable(p))?;
+        let form = self.energies.as_ref().map_or(Form::Csv, |_| Form::Problem);
+        (Guard::new().reads(self.data.as_deref()))
+            .reads(self.problem.as_deref())
+            .reads_problem(self.energies.as_ref().and_then(Option::as_deref))
+            .writes(self.output.as_deref(), form)
+            .also_writes(self.potential.as_deref(), Form::Problem)
+            .check()?;
 
         if let Some(data) = &self.data {
             if let Some(problem) = &problem {
@@ -131,7 +136,7 @@ impl Args {
         if self.energies.is_some() {
             let empty = Problem::new(model, vec![1.into()], Vec::new())?;
             let planned = survey.problem(&problem.unwrap_or(empty)).map_err(in_file)?;
-            files::write_output(self.output.as_deref(), |out| write!(out, "{planned}"))?;
+            planned.write_to(self.output.as_deref(), &[])?;
             say!(
                 "the entries reach level {}. Higher levels leave Born data unchanged, but not S: \
                  for the physical S, solve with --levels auto",
@@ -150,7 +155,9 @@ impl Args {
         if self.digits.is_some() {
             return Err(super::needs_oracle("--digits"));
         }
-        let found = survey.reconstruct(&Data::load(data)?)?;
+        let data = Data::load(data)?;
+        warn(data.warnings());
+        let found = survey.reconstruct(&data)?;
         let fit = (self.support.clone().zip(self.degree))
             .map(|(support, degree)| found.fit(support, degree))
             .transpose()?;
@@ -161,7 +168,7 @@ impl Args {
             explain_radii(&found, digits);
         }
         if let Some((fit, path)) = fit.zip(self.potential.as_ref()) {
-            files::write_atomic(path, |out| write!(out, "{}", fit.problem()))?;
+            fit.problem().write_to(Some(path), &[])?;
             say!(
                 "fitted {}: condition number {:.1e}, relative residual {:.1e}",
                 path.display(),
@@ -172,10 +179,6 @@ impl Args {
         }
         Ok(())
     }
-}
-
-fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|text| say!("warning: {text}"));
 }
 
 fn explain_radii(found: &Reconstruction, digits: usize) {

@@ -43,6 +43,7 @@ pub(crate) struct Datum {
 pub struct Observations {
     quantity: Quantity,
     source: String,
+    warnings: Vec<String>,
     /// Each energy, with its run of `data`.
     pub(crate) runs: Vec<(Exact, Range<usize>)>,
     pub(crate) data: Vec<Datum>,
@@ -54,7 +55,7 @@ impl Observations {
     /// Unless `quantity` is given, the table holds TR if it names a closed mode, and S otherwise.
     pub fn load(path: impl AsRef<Path>, quantity: Option<Quantity>) -> Result<Self> {
         let path = path.as_ref();
-        let Rounded { energies, rows } = Rounded::load(path)?;
+        let (Rounded { energies, rows }, warnings) = Rounded::load(path)?;
         let entries = rows.into_iter().map(|row| {
             let datum = Datum {
                 out: row.out,
@@ -65,7 +66,8 @@ impl Observations {
             };
             (&energies[row.energy], datum)
         });
-        Self::collect(entries, quantity, &path.display().to_string())
+        let all = Self::collect(entries, quantity, &path.display().to_string())?;
+        Ok(Self { warnings, ..all })
     }
 
     /// Every entry of some matrices of S, or of TR, with weight 1.
@@ -116,7 +118,7 @@ impl Observations {
         let datum = |entry: &Entry| Datum {
             out: entry.out,
             incoming: entry.incoming,
-            value: Complex64::new(entry.re.to_f64(), entry.im.to_f64()),
+            value: entry.value(),
             weight: entry.weight.unwrap_or(1.0),
             line: Some(entry.line),
         };
@@ -130,6 +132,11 @@ impl Observations {
     /// Whether these are entries of S or of TR.
     pub fn quantity(&self) -> Quantity {
         self.quantity
+    }
+
+    /// What the reader of the table skipped or could have read otherwise, each with its place.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The number of entries.
@@ -156,7 +163,7 @@ impl Observations {
         if kept.peek().is_none() {
             return Err(Error::input(format!("no entry belongs to the set {set}")).at(&self.source));
         }
-        Self::collect(kept, Some(self.quantity), &self.source)
+        self.with_entries(kept)
     }
 
     /// The same entries, with each energy replaced by the one among `exact` that it was rounded from.
@@ -186,7 +193,7 @@ impl Observations {
             };
             entries.extend(data.iter().map(|&datum| (original, datum)));
         }
-        Self::collect(entries.into_iter(), Some(self.quantity), &self.source)
+        self.with_entries(entries.into_iter())
     }
 
     pub(crate) fn weights(&self) -> Vec<f64> {
@@ -221,6 +228,12 @@ impl Observations {
         Ok(())
     }
 
+    fn with_entries<'a>(&self, entries: impl Iterator<Item = (&'a Exact, Datum)>) -> Result<Self> {
+        let all = Self::collect(entries, Some(self.quantity), &self.source)?;
+        let warnings = self.warnings.clone();
+        Ok(Self { warnings, ..all })
+    }
+
     fn collect<'a>(
         entries: impl Iterator<Item = (&'a Exact, Datum)>,
         quantity: Option<Quantity>,
@@ -238,6 +251,7 @@ impl Observations {
         let mut all = Self {
             quantity: quantity.unwrap_or_default(),
             source: source.into(),
+            warnings: Vec::new(),
             runs: Vec::new(),
             data: Vec::new(),
         };
@@ -288,11 +302,11 @@ impl Observations {
             Some((energy, datum)) if self.quantity == Quantity::S => {
                 let cause = format!(
                     "level {} is closed at E = {}, so S has no such entry; print more digits if \
-                     that energy was rounded, or pass --quantity tr if these are entries of TR",
+                     that energy was rounded, or state the quantity if these are entries of TR",
                     datum.level(),
                     energy.brief()
                 );
-                Err(self.fault(datum, cause))
+                Err(self.fault(datum, cause).concerning("quantity"))
             }
             _ => Ok(()),
         }

@@ -32,6 +32,30 @@ pub enum Value {
     Other,
 }
 
+/// The text with Markdown's fences emptied, and the whole-line comments too if it is JSON.
+pub fn without_wrapping(text: &str) -> String {
+    let is_fence = |line: &str| line.trim_start().starts_with("```");
+    let is_comment = |line: &str| {
+        let line = line.trim();
+        line.starts_with(['#', '%'])
+            || line.starts_with("//")
+            || (line.starts_with("/*") && line.find("*/") == Some(line.len() - 2))
+    };
+    let mut code = (text.lines())
+        .filter(|line| !(line.trim().is_empty() || is_fence(line) || is_comment(line)));
+    let is_json = code
+        .next()
+        .is_some_and(|line| line.trim_start().starts_with('{'));
+    let kept = |line| {
+        if is_fence(line) || (is_json && is_comment(line)) {
+            "\n"
+        } else {
+            line
+        }
+    };
+    text.split_inclusive('\n').map(kept).collect()
+}
+
 /// JSON if the text opens with a brace, which TOML cannot.
 pub fn parse(text: &str) -> Result<Node, Fault> {
     check_size(text)?;
@@ -43,6 +67,17 @@ pub fn parse(text: &str) -> Result<Node, Fault> {
         Ok(table) => Ok(from_toml(0, DeValue::Table(table.into_inner()))),
         Err(cause) => {
             let offset = cause.span().map_or(0, |span| span.start);
+            let before_brace = text
+                .split_once('{')
+                .filter(|(before, _)| !before.contains('='));
+            if before_brace.is_some_and(|(_, after)| after.trim_start().starts_with('"')) {
+                let cause =
+                    "this looks like JSON, which must be one object with nothing before its `{`";
+                return Err(Fault {
+                    offset,
+                    cause: cause.into(),
+                });
+            }
             Err(syntax_fault(text, offset, "TOML", cause.message()))
         }
     }

@@ -1,6 +1,7 @@
 //! Exact rational numbers, as typed.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::str::FromStr;
 
@@ -25,8 +26,15 @@ use crate::{Error, Result};
 /// assert_eq!("34/14".parse::<Exact>()?.to_string(), "17/7");
 /// # Ok::<(), edgewave::Error>(())
 /// ```
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Exact(pub(crate) BigRational);
+
+/// Every value is in lowest terms, which spares the continued fraction that a ratio hashes.
+impl Hash for Exact {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.numer(), self.0.denom()).hash(state);
+    }
+}
 
 impl Exact {
     /// The nearest `f64`.

@@ -22,6 +22,8 @@ pub const ENERGY: f64 = 1e6;
 pub const POSITION: f64 = 1e18;
 /// The size of a Legendre coefficient.
 pub const COEFFICIENT: f64 = 1e18;
+/// The L² error of a projection.
+pub const PROJECTION_ERROR: f64 = 1e30;
 /// Bytes in a problem file.
 pub const FILE_BYTES: u64 = 8 << 20;
 /// Values in a problem file.

@@ -4,6 +4,7 @@ mod document;
 mod exact;
 pub(crate) mod formula;
 pub(crate) mod limits;
+mod projected;
 mod read;
 mod term;
 mod write;
@@ -16,6 +17,7 @@ use num_integer::Integer;
 
 pub use exact::Exact;
 pub use formula::FormulaTerm;
+pub(crate) use projected::ProjectionError;
 pub use term::{Pauli, Profile, Term};
 
 use crate::error::quoted;
@@ -126,6 +128,7 @@ pub struct Problem {
     energies: Vec<Exact>,
     terms: Vec<Term>,
     formulas: Vec<FormulaTerm>,
+    projection_errors: Vec<ProjectionError>,
 }
 
 impl Problem {
@@ -146,6 +149,7 @@ impl Problem {
             energies,
             terms,
             formulas: Vec::new(),
+            projection_errors: Vec::new(),
         })
     }
 
@@ -177,12 +181,23 @@ impl Problem {
 
     /// The same problem at other energies.
     pub fn with_energies(&self, energies: Vec<Exact>) -> Result<Self> {
-        self.rebuilt(energies, self.terms.clone())
+        self.with_model_and_energies(self.model, energies)
     }
 
-    /// The same problem with other Legendre terms. Its formula terms stay.
+    /// The same potential in another guide.
+    pub(crate) fn with_model_and_energies(
+        &self,
+        model: Model,
+        energies: Vec<Exact>,
+    ) -> Result<Self> {
+        let problem = self.rebuilt(model, energies, self.terms.clone())?;
+        Ok(problem.with_projection_errors(self.projection_errors.clone()))
+    }
+
+    /// The same problem with other Legendre terms. Its formula terms stay, and any record of a
+    /// projection's error goes.
     pub fn with_terms(&self, terms: Vec<Term>) -> Result<Self> {
-        self.rebuilt(self.energies.clone(), terms)
+        self.rebuilt(self.model, self.energies.clone(), terms)
     }
 
     /// The same problem with other formula terms. Its Legendre terms stay.
@@ -193,8 +208,20 @@ impl Problem {
         Ok(Self { formulas, ..self })
     }
 
-    fn rebuilt(&self, energies: Vec<Exact>, terms: Vec<Term>) -> Result<Self> {
-        Self::new(self.model, energies, terms)?
+    pub(crate) fn with_projection_errors(self, projection_errors: Vec<ProjectionError>) -> Self {
+        Self {
+            projection_errors,
+            ..self
+        }
+    }
+
+    /// How far the Legendre terms are from whatever they were projected from.
+    pub(crate) fn projection_errors(&self) -> &[ProjectionError] {
+        &self.projection_errors
+    }
+
+    fn rebuilt(&self, model: Model, energies: Vec<Exact>, terms: Vec<Term>) -> Result<Self> {
+        Self::new(model, energies, terms)?
             .with_formulas(self.formulas.clone())?
             .with_levels(self.levels)
     }

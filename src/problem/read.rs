@@ -6,7 +6,7 @@ use std::path::Path;
 use super::document::{self, Fault, Node, Value};
 use super::term::{check_legendre, check_profile, check_support};
 use super::{Exact, FormulaTerm, Levels, Model, Pauli, Problem, Profile, Term, limits};
-use super::{check_energy, check_energy_count, check_pauli, grid};
+use super::{ProjectionError, check_energy, check_energy_count, check_pauli, grid};
 use crate::Error;
 use crate::error::quoted;
 
@@ -22,7 +22,7 @@ pub fn problem(
     energies: Option<Vec<Exact>>,
 ) -> crate::Result<Problem> {
     // Text copied from a web page or a PDF has no-break spaces.
-    let text = &text.replace('\u{a0}', " ");
+    let text = &document::without_wrapping(&text.replace('\u{a0}', " "));
     let read = document::parse(text).and_then(|root| Reader::default().problem(&root, energies));
     read.map_err(|Fault { offset, cause }| {
         let before = &text.as_bytes()[..offset.min(text.len())];
@@ -116,8 +116,15 @@ struct Reader {
 impl Reader {
     fn problem(&self, root: &Node, given: Option<Vec<Exact>>) -> Read<Problem> {
         check_format(root)?;
-        let keys = ["format", "model", "levels", "energies", "term"];
-        let [_, model, levels, energies, terms] = root.fields("a problem", keys)?;
+        let keys = [
+            "format",
+            "model",
+            "levels",
+            "energies",
+            "term",
+            "projection",
+        ];
+        let [_, model, levels, energies, terms, projections] = root.fields("a problem", keys)?;
         let model = match model {
             Some(node) => node.check(node.text("the name of a model")?.parse())?,
             None => Model::default(),
@@ -138,7 +145,31 @@ impl Reader {
             None => self.energies(model, root.require(energies, "energies")?)?,
         };
         let problem = Problem::new(model, energies, series);
-        root.check(problem.and_then(|p| p.with_formulas(formulas)?.with_levels(levels)))
+        let problem =
+            root.check(problem.and_then(|p| p.with_formulas(formulas)?.with_levels(levels)))?;
+        let projections = projections.map_or(&[][..], Node::items).iter();
+        let errors = projections.map(|node| self.projection(node));
+        Ok(problem.with_projection_errors(errors.collect::<Read<_>>()?))
+    }
+
+    fn projection(&self, node: &Node) -> Read<ProjectionError> {
+        let [support, error, sampling] =
+            node.fields("a projection", ["support", "error", "sampling"])?;
+        let support = self.support(node.require(support, "support")?)?;
+        let error = self.number(node.require(error, "error")?)?;
+        let sampling = sampling.map(|node| self.number(node)).transpose()?;
+        node.check(ProjectionError::new(
+            support,
+            error,
+            sampling.unwrap_or_default(),
+        ))
+    }
+
+    fn support(&self, ends: &Node) -> Read<[Exact; 2]> {
+        let Ok(support) = <[Exact; 2]>::try_from(self.numbers(ends)?) else {
+            return ends.fault("`support` must be two numbers, [left, right]");
+        };
+        ends.check(check_support(&support)).map(|()| support)
     }
 
     fn spend(&self, node: &Node, bits: u64) -> Read<()> {
@@ -189,11 +220,7 @@ impl Reader {
         let [pauli, support, formula, x, y] = node.fields("a term", keys)?;
         let pauli = pauli.map_or(Ok(Pauli::Sigma0), |index| read_pauli(model, index))?;
 
-        let ends = node.require(support, "support")?;
-        let Ok(support) = <[Exact; 2]>::try_from(self.numbers(ends)?) else {
-            return ends.fault("`support` must be two numbers, [left, right]");
-        };
-        ends.check(check_support(&support))?;
+        let support = self.support(node.require(support, "support")?)?;
 
         if let Some(formula) = formula {
             if let Some(other) = x.or(y) {

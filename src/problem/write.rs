@@ -1,9 +1,11 @@
 //! A problem as the text of a problem file.
 
 use std::fmt;
+use std::path::Path;
 
 use super::read::FORMAT;
-use super::{Exact, FormulaTerm, Levels, Problem, Profile};
+use super::{Exact, FormulaTerm, Levels, Problem, Profile, ProjectionError};
+use crate::{Result, files};
 
 /// A literal that TOML and JSON both accept: bare if it is a decimal that no parser overflows on.
 fn literal(number: &Exact) -> String {
@@ -40,6 +42,15 @@ fn formula(term: &FormulaTerm) -> String {
     serde_json::Value::from(term.formula().unwrap_or("<function>")).to_string()
 }
 
+fn projection(record: &ProjectionError) -> Vec<(&'static str, String)> {
+    let mut keys = vec![
+        ("support", list(record.support())),
+        ("error", literal(&record.error)),
+    ];
+    keys.extend((!record.sampling.is_zero()).then(|| ("sampling", literal(&record.sampling))));
+    keys
+}
+
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "format = {FORMAT}")?;
@@ -58,13 +69,31 @@ impl fmt::Display for Problem {
             writeln!(f, "support = {}", list(term.support()))?;
             writeln!(f, "formula = {}", formula(term))?;
         }
+        for record in &self.projection_errors {
+            writeln!(f, "\n[[projection]]")?;
+            (projection(record).iter())
+                .try_for_each(|(key, value)| writeln!(f, "{key} = {value}"))?;
+        }
         Ok(())
     }
 }
 
 impl Problem {
+    /// Writes the problem file to `path` or to standard output: as JSON if the name ends so, and
+    /// otherwise as TOML under some lines of comment.
+    pub(crate) fn write_to(&self, path: Option<&Path>, comments: &[String]) -> Result<()> {
+        files::write_output(path, |out| {
+            if path.is_some_and(|path| files::has_ending(path, "json")) {
+                return out.write_all(self.to_json().as_bytes());
+            }
+            let mut lines = comments.iter().flat_map(|comment| comment.lines());
+            lines
+                .try_for_each(|line| writeln!(out, "# {}", line.replace(char::is_control, " ")))?;
+            write!(out, "{self}")
+        })
+    }
+
     /// The problem file in JSON: the same keys, with fractions as strings.
-    #[cfg(feature = "oracle")]
     pub(crate) fn to_json(&self) -> String {
         let term = |term: &super::Term| {
             format!(
@@ -84,13 +113,24 @@ impl Problem {
             )
         });
         let terms: Vec<_> = self.terms.iter().map(term).chain(formulas).collect();
-        let members = [
+        let mut members = vec![
             format!("\"format\": {FORMAT}"),
             format!("\"model\": \"{}\"", self.model),
             format!("\"levels\": {}", levels(self.levels)),
             format!("\"energies\": {}", list(&self.energies)),
             format!("\"term\": [{}\n  ]", terms.join(",")),
         ];
+        let record = |record| {
+            let keys = projection(record).into_iter();
+            let keys: Vec<_> = keys
+                .map(|(key, value)| format!("\"{key}\": {value}"))
+                .collect();
+            format!("{{{}}}", keys.join(", "))
+        };
+        let records: Vec<_> = self.projection_errors.iter().map(record).collect();
+        members.extend(
+            (!records.is_empty()).then(|| format!("\"projection\": [{}]", records.join(", "))),
+        );
         format!("{{\n  {}\n}}\n", members.join(",\n  "))
     }
 }

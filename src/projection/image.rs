@@ -3,31 +3,39 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use super::Source;
+use super::source::{Origin, Source};
 use crate::{Error, Exact, Result, files};
 
 const MAX_BYTES: u64 = 64 << 20;
 const MAX_SIDE: u32 = 4096;
 
-/// The image stretched over `support` × `window` as one sees it, with y rising upwards. Each pixel
-/// is a rectangle of constant value: 1 for black and 0 for white, or the reverse if `bright`.
-/// Transparent pixels are 0 either way.
-pub fn load(path: &Path, support: [Exact; 2], window: [f64; 2], bright: bool) -> Result<Source> {
-    let bytes = files::read_bytes(path, MAX_BYTES)?;
-    let (columns, values) = decode(&bytes, bright).map_err(|error| error.at(path.display()))?;
-    let counts = [columns, values.len() / columns];
-    let extent = [support.each_ref().map(Exact::to_f64), window];
-    let edges = [0, 1].map(|axis| {
-        let ([low, high], count) = (extent[axis], counts[axis]);
-        let edge = |i: usize| low + (high - low) * i as f64 / count as f64;
-        (0..=count).map(edge).collect()
-    });
-    let cell = move |axis: usize, at: f64| {
-        let ([low, high], count) = (extent[axis], counts[axis]);
-        (((at - low) / (high - low) * count as f64) as usize).min(count - 1)
-    };
-    let value = move |x, y| values[(counts[1] - 1 - cell(1, y)) * columns + cell(0, x)];
-    Ok(Source::new(support, Some(window), value)?.with_edges(edges, 0))
+impl Source {
+    /// A PNG image stretched over `support` × `window` as one sees it, with y rising upwards. Each pixel
+    /// is a rectangle of constant value: 1 for black and 0 for white, or the reverse if `bright`.
+    /// Transparent pixels are 0 either way.
+    pub fn image(
+        path: impl AsRef<Path>,
+        support: [Exact; 2],
+        window: [f64; 2],
+        bright: bool,
+    ) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = files::read_bytes(path, MAX_BYTES)?;
+        let (columns, values) = decode(&bytes, bright).map_err(|error| error.at(path.display()))?;
+        let counts = [columns, values.len() / columns];
+        let extent = [support.each_ref().map(Exact::to_f64), window];
+        let edges = [0, 1].map(|axis| {
+            let ([low, high], count) = (extent[axis], counts[axis]);
+            let edge = |i: usize| low + (high - low) * i as f64 / count as f64;
+            (0..=count).map(edge).collect()
+        });
+        let cell = move |axis: usize, at: f64| {
+            let ([low, high], count) = (extent[axis], counts[axis]);
+            (((at - low) / (high - low) * count as f64) as usize).min(count - 1)
+        };
+        let value = move |x, y| values[(counts[1] - 1 - cell(1, y)) * columns + cell(0, x)];
+        Ok(Self::from_fn(support, Some(window), value)?.sampled(Origin::Image, edges, 0))
+    }
 }
 
 /// The width, and the values row by row from the top.

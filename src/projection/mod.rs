@@ -1,231 +1,37 @@
-//! From a function of x and y to the terms of a problem: orthogonal projection in L².
+//! From a formula, a grid or an image to the Legendre terms of a problem.
 //!
-//! V(x, y) ≈ Σₖ aₖ(x)·fₖ(y), with fₖ the Hermite functions or the scaled ones, and each aₖ a
-//! Legendre series on each piece of the support. The squared error is the sum of what the fₖ miss
-//! and of what the series miss. A [`Source`] is a formula, a [`grid`] of samples or an [`image`].
+//! V(x, y) ≈ Σₖ aₖ(x)·fₖ(y) by orthogonal projection in L², with fₖ the Hermite functions or the
+//! scaled ones, and each aₖ a Legendre series on each piece of the support. The squared error is the
+//! sum of what the fₖ miss and of what the series miss.
+//!
+//! A formula can be solved as it stands, as a [`FormulaTerm`](crate::FormulaTerm). Project it for a
+//! first guess to fit, or for a code that reads only Legendre terms.
+//!
+//! ```
+//! use edgewave::projection::{Basis, Source, effect, project};
+//! use edgewave::{Pauli, Problem, Progress, Quantity};
+//!
+//! let source = Source::formula([0.into(), 1.into()], None, "exp(-x^2 - (y - 0.3)^2)")?;
+//! let projection = project(&source, &Basis::new().with_tolerance(1e-4)?, &Progress::default())?;
+//! assert!(projection.error() < 1e-4 && projection.shortfall().is_none());
+//!
+//! let problem = projection.add_to(&"energies = [1.8]".parse::<Problem>()?, Pauli::Sigma0)?;
+//! assert!(effect(&problem, Quantity::S, &Progress::default())?.unwrap() < 1e-3);
+//! # Ok::<(), edgewave::Error>(())
+//! ```
 
-pub(crate) mod grid;
-pub(crate) mod image;
-mod matrix;
+mod basis;
+mod effect;
+mod grid;
+mod image;
+mod outcome;
+mod search;
 mod source;
 mod strip;
 mod transverse;
 
-use rayon::prelude::*;
-
-pub(crate) use source::Source;
-pub(crate) use transverse::Family;
-
-use crate::problem::{self, limits};
-use crate::progress::Progress;
-use crate::waveguide::potential;
-use crate::{Error, Exact, Pauli, Result, Term};
-use strip::Strip;
-use transverse::Transverse;
-
-/// The highest degree and order that are chosen automatically.
-const AUTO_DEGREE: usize = 20;
-const AUTO_ORDER: usize = 60;
-/// Automatic pieces start no longer than this, and are then halved where that helps, so often.
-const LONGEST_PIECE: f64 = 4.0;
-const HALVINGS: usize = 100;
-const MAX_PIECES: usize = 2048;
-/// Floating-point operations in one pass over the support: about a minute.
-const MAX_WORK: f64 = 1e12;
-/// The test points of [`Projection::largest_error`], along x and y. Primes stay clear of the ends
-/// of pieces and of pixels.
-const TEST_POINTS: [usize; 2] = [1009, 503];
-/// Coefficients are rounded this many digits below the size of the potential.
-const DIGITS: i32 = 14;
-
-/// What to project on. Whatever is `None` is chosen to meet the tolerance with few coefficients.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Basis {
-    pub family: Option<Family>,
-    /// The highest Legendre degree.
-    pub degree: Option<usize>,
-    /// The highest Hermite order.
-    pub order: Option<usize>,
-    /// The number of equal pieces of the support.
-    pub pieces: Option<usize>,
-    /// The relative L² error wanted.
-    pub tolerance: f64,
-}
-
-/// Scalar terms, piece by piece and by rising order, and how well they match the source.
-pub(crate) struct Projection {
-    pub terms: Vec<Term>,
-    pub pieces: usize,
-    /// The parts of the relative L² error that are due to x and to y, estimated by quadrature.
-    pub errors: [f64; 2],
-}
-
-impl Projection {
-    pub fn error(&self) -> f64 {
-        self.errors[0].hypot(self.errors[1])
-    }
-
-    pub fn coefficients(&self) -> usize {
-        self.terms.iter().map(|term| term.legendre().len()).sum()
-    }
-
-    /// The largest difference between the terms and the source, and the largest value of the
-    /// source, on a grid that has nothing to do with the quadrature.
-    pub fn largest_error(&self, source: &Source) -> Result<[f64; 2]> {
-        let reach = (source.window()).map_or(12.0, |[low, high]| low.abs().max(high.abs()) + 2.0);
-        let extents = [
-            source.support().each_ref().map(Exact::to_f64),
-            [-reach, reach],
-        ];
-        let [xs, ys] = [0, 1].map(|axis| {
-            let ([low, high], count) = (extents[axis], TEST_POINTS[axis]);
-            let point = |i| low + (high - low) * (i as f64 + 0.4142) / count as f64;
-            (0..count).map(point).collect::<Vec<_>>()
-        });
-        let values = potential::sample(&self.terms, Pauli::Sigma0, &xs, &ys);
-        let points = ys.iter().flat_map(|&y| xs.iter().map(move |&x| (x, y)));
-        points
-            .zip(values)
-            .try_fold([0.0; 2], |[error, peak], ((x, y), value)| {
-                let truth = source.at(x, y)?;
-                Ok([(value - truth).abs().max(error), truth.abs().max(peak)])
-            })
-    }
-}
-
-pub(crate) fn project(source: &Source, basis: &Basis, progress: &Progress) -> Result<Projection> {
-    if let Some(family) = basis.family {
-        return project_on(source, basis, family, progress);
-    }
-    let plain = project_on(source, basis, Family::Hermite, progress);
-    let scaled = project_on(source, basis, Family::ScaledHermite, progress);
-    let cost = |found: &Projection| (found.error().max(basis.tolerance), found.coefficients());
-    match (plain, scaled) {
-        (Ok(plain), Ok(scaled)) if cost(&scaled) < cost(&plain) => Ok(scaled),
-        (plain, scaled) => plain.or(scaled),
-    }
-}
-
-fn project_on(
-    source: &Source,
-    basis: &Basis,
-    family: Family,
-    progress: &Progress,
-) -> Result<Projection> {
-    let degree = basis.degree.unwrap_or(AUTO_DEGREE);
-    let order = basis.order.unwrap_or(AUTO_ORDER);
-    let ends = first_cuts(source, basis)?;
-    let transverse = Transverse::new(source, family, order)?;
-    let sections = ends
-        .windows(2)
-        .map(|piece| strip::rule(source, piece, degree).len());
-    if sections.sum::<usize>() as f64 * transverse.work() > MAX_WORK {
-        return Err(Error::input(format!(
-            "the projection is past the limit of {MAX_WORK:e} operations; lower the order, or use \
-             fewer samples or a shorter support"
-        )));
-    }
-    let sample = |ends: &[Exact]| -> Result<Vec<Strip>> {
-        let strip = |piece: &[Exact]| Strip::new(source, &transverse, piece, degree, progress);
-        ends.windows(2).map(strip).collect()
-    };
-    progress.begin("projecting");
-    let mut strips = sample(&ends)?;
-    let total = |strips: &[Strip], part: fn(&Strip) -> f64| strips.iter().map(part).sum::<f64>();
-    // What is not worth chasing: a share of the tolerance, or of the error that cuts cannot cure.
-    let slack = |strips: &[Strip]| {
-        let wanted = basis.tolerance.powi(2) * total(strips, |s| s.square_norm);
-        (wanted / 4.0).max(total(strips, |s| s.missed_in_y) / 50.0)
-    };
-    for _ in 0..basis.pieces.map_or(HALVINGS, |_| 0) {
-        let divisible = |&i: &usize| strips[i].length >= 2.0 * source.finest_piece();
-        let candidates = (0..strips.len()).filter(divisible);
-        let curable: f64 = candidates.clone().map(|i| strips[i].missed_in_x).sum();
-        if curable <= slack(&strips).max(total(&strips, |s| s.missed_in_x) / 50.0) {
-            break;
-        }
-        let worst = candidates
-            .max_by(|&a, &b| strips[a].missed_in_x.total_cmp(&strips[b].missed_in_x))
-            .expect("some error is curable");
-        let [left, right] = &strips[worst].support;
-        progress.begin(format!("cutting into {} pieces", strips.len() + 1));
-        let halves = sample(&problem::grid(left, right, 3))?;
-        strips.splice(worst..=worst, halves);
-    }
-
-    let square_norm = total(&strips, |s| s.square_norm);
-    let size = (square_norm / total(&strips, |s| s.length)).sqrt();
-    if size > limits::COEFFICIENT {
-        return Err(Error::input(format!(
-            "the potential is past the limit of ±{:e}",
-            limits::COEFFICIENT
-        )));
-    }
-    let quantum = size.max(1e-200).log10().floor() as i32 - DIGITS;
-    // Of the squared error still to spare, most goes on a lower order, which solving needs most.
-    let missed = total(&strips, |s| s.missed_in_x + s.missed_in_y);
-    let mut spare = 0.9 * (basis.tolerance.powi(2) * square_norm - missed).max(0.0);
-    if spare == 0.0 {
-        spare = missed / 50.0;
-    }
-    let reserve = spare / 4.0;
-    for index in (1..=order + 1).rev().filter(|_| basis.order.is_none()) {
-        let loss: f64 = strips.iter().map(|strip| strip.tail(index, 0)).sum();
-        if spare - loss < reserve {
-            break;
-        }
-        spare -= loss;
-        strips.iter_mut().for_each(|strip| strip.truncate(index));
-    }
-    let allowance = spare / strips.len() as f64;
-    let written: Vec<_> = (strips.par_iter())
-        .map(|strip| strip.terms(&transverse, basis, allowance, quantum))
-        .collect::<Result<_>>()?;
-    let missed = [0, 1].map(|axis| written.iter().map(|(_, missed)| missed[axis]).sum::<f64>());
-    let terms: Vec<_> = written.into_iter().flat_map(|(terms, _)| terms).collect();
-    if terms.len() > limits::TERMS {
-        return Err(Error::input(format!(
-            "the projection has {} terms, past the limit of {}; raise the tolerance, or use a lower \
-             order or fewer pieces",
-            terms.len(),
-            limits::TERMS
-        )));
-    }
-    Ok(Projection {
-        terms,
-        pieces: strips.len(),
-        errors: missed.map(|part| (part / square_norm.max(f64::MIN_POSITIVE)).sqrt()),
-    })
-}
-
-/// The ends of the pieces before any is halved. A power of two keeps decimal ends decimal.
-fn first_cuts(source: &Source, basis: &Basis) -> Result<Vec<Exact>> {
-    let [left, right] = source.support();
-    let length = (right - left).to_f64();
-    let longest = LONGEST_PIECE * MAX_PIECES as f64;
-    if length > longest {
-        return Err(Error::input(format!(
-            "the support is longer than the limit of {longest} for a projection"
-        )));
-    }
-    let automatic = ((length / LONGEST_PIECE).ceil() as usize).next_power_of_two();
-    let pieces = basis.pieces.unwrap_or(automatic);
-    let sizes = [
-        ("the number of pieces", pieces, 1, MAX_PIECES),
-        ("the degree", basis.degree.unwrap_or(0), 0, limits::DEGREE),
-        (
-            "the order",
-            basis.order.unwrap_or(0),
-            0,
-            limits::HERMITE_ORDER,
-        ),
-    ];
-    for (what, size, least, limit) in sizes {
-        if !(least..=limit).contains(&size) {
-            return Err(Error::input(format!(
-                "{what} must lie between {least} and the limit of {limit}, not {size}"
-            )));
-        }
-    }
-    Ok(problem::grid(left, right, pieces + 1))
-}
+pub use basis::{Basis, Family};
+pub use effect::effect;
+pub use grid::Grid;
+pub use outcome::{Projection, Shortfall, project};
+pub use source::Source;

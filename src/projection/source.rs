@@ -1,7 +1,9 @@
 //! A potential that can be evaluated, and quadrature rules that respect its edges.
 
 use std::collections::HashMap;
+use std::fmt;
 
+use crate::problem::formula::Expression;
 use crate::waveguide::legendre;
 use crate::{Error, Exact, Result};
 
@@ -9,8 +11,31 @@ use crate::{Error, Exact, Result};
 const FURTHEST: f64 = 1e6;
 const SHORTEST: f64 = 1e-6;
 
-/// A real function on a strip of the guide.
+/// What a source is made from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Origin {
+    Function,
+    Grid {
+        /// The samples along x and y.
+        shape: [usize; 2],
+        /// How far linear and cubic interpolation are apart, relative to the potential.
+        ambiguity: f64,
+    },
+    Image,
+}
+
+/// A real function on a strip of the guide: a formula, a closure, an image or an interpolated
+/// [`Grid`](super::Grid).
+///
+/// ```
+/// use edgewave::projection::Source;
+///
+/// let ridge = Source::formula([0.into(), 1.into()], Some([-2.0, 2.0]), "x + y")?.scaled(2.0);
+/// assert_eq!([ridge.at(0.5, 1.0)?, ridge.at(0.5, 3.0)?], [3.0, 0.0]);
+/// # Ok::<(), edgewave::Error>(())
+/// ```
 pub struct Source {
+    pub(super) origin: Origin,
     function: Box<dyn Fn(f64, f64) -> f64 + Send + Sync>,
     support: [Exact; 2],
     window: Option<[f64; 2]>,
@@ -22,8 +47,15 @@ pub struct Source {
 }
 
 impl Source {
-    /// The function for x in `support`, and y in `window` if there is one; zero elsewhere.
-    pub fn new(
+    /// The formula for x in `support`, and y in `window` if there is one; zero elsewhere.
+    pub fn formula(support: [Exact; 2], window: Option<[f64; 2]>, formula: &str) -> Result<Self> {
+        let formula: Expression = formula.parse()?;
+        Self::from_fn(support, window, move |x, y| formula.at(x, y))
+    }
+
+    /// As [`formula`](Self::formula), for a function of x and y. Without a window it must tend to
+    /// one value as y → ±∞.
+    pub fn from_fn(
         support: [Exact; 2],
         window: Option<[f64; 2]>,
         function: impl Fn(f64, f64) -> f64 + Send + Sync + 'static,
@@ -32,7 +64,7 @@ impl Source {
         for (axis, extent) in ["x", "y"].into_iter().zip(extents) {
             let Some([low, high]) = extent else { continue };
             let reach = low.abs().max(high.abs()).max(SHORTEST);
-            if reach > FURTHEST || high - low < SHORTEST * reach {
+            if !(reach <= FURTHEST && high - low >= SHORTEST * reach) {
                 return Err(Error::input(format!(
                     "{axis} runs from {low:e} to {high:e}; a projection needs it within \
                      ±{FURTHEST:e}, over a length of at least {SHORTEST:e} times its ends"
@@ -40,6 +72,7 @@ impl Source {
             }
         }
         Ok(Self {
+            origin: Origin::Function,
             function: Box::new(function),
             support,
             window,
@@ -51,15 +84,17 @@ impl Source {
     /// Declares that the function is a polynomial of this degree between these rising values of x
     /// and of y.
     #[must_use]
-    pub fn with_edges(self, edges: [Vec<f64>; 2], degree: usize) -> Self {
+    pub(super) fn sampled(self, origin: Origin, edges: [Vec<f64>; 2], degree: usize) -> Self {
         let nodes = degree + 2;
         Self {
+            origin,
             edges,
             nodes,
             ..self
         }
     }
 
+    /// The same function, times a number.
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
         let plain = self.function;
@@ -67,15 +102,15 @@ impl Source {
         Self { function, ..self }
     }
 
-    pub fn support(&self) -> &[Exact; 2] {
+    pub(super) fn support(&self) -> &[Exact; 2] {
         &self.support
     }
 
-    pub fn window(&self) -> Option<[f64; 2]> {
+    pub(super) fn window(&self) -> Option<[f64; 2]> {
         self.window
     }
 
-    /// The value, which must be finite.
+    /// The value at a point of the support. Fails unless it is finite.
     pub fn at(&self, x: f64, y: f64) -> Result<f64> {
         match self.window {
             Some([low, high]) if !(low..=high).contains(&y) => Ok(0.0),
@@ -86,6 +121,15 @@ impl Source {
                     "the potential is {value:e} at x = {x:.6}, y = {y:.6}"
                 ))),
             },
+        }
+    }
+
+    /// The relative L² error that suits this kind of source.
+    pub(super) fn usual_tolerance(&self) -> f64 {
+        match self.origin {
+            Origin::Function => 1e-6,
+            Origin::Grid { .. } => 1e-3,
+            Origin::Image => 0.1,
         }
     }
 
@@ -125,5 +169,15 @@ impl Source {
             rule.extend(gauss.iter().map(|(t, w)| (centre + half * t, half * w)));
         }
         rule
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut source = f.debug_struct("Source");
+        source
+            .field("origin", &self.origin)
+            .field("support", &self.support);
+        source.field("window", &self.window).finish_non_exhaustive()
     }
 }

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
+use super::basis::Basis;
+use super::source::Source;
 use super::transverse::Transverse;
-use super::{Basis, Source};
 use crate::progress::Progress;
 use crate::waveguide::legendre;
 use crate::{Exact, Result, Term};

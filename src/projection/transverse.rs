@@ -4,7 +4,8 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use faer::Mat;
 
-use super::Source;
+use super::basis::Family;
+use super::source::Source;
 use crate::waveguide::hermite;
 use crate::{Error, Profile, Result};
 
@@ -14,15 +15,6 @@ const PANEL: f64 = 0.5;
 /// Where a formula is taken to have reached its limit in y: the furthest of these at which it does
 /// not overflow.
 const HORIZONS: [f64; 4] = [1e7, 300.0, 100.0, 25.0];
-
-/// The functions of y to project on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Family {
-    /// φₖ(y), of the width of the guide's modes
-    Hermite,
-    /// √2 π^¼ φₖ(√2 y), which is narrower
-    ScaledHermite,
-}
 
 /// The profiles, tabulated at the nodes of a rule that covers all of y.
 pub(super) struct Transverse {
@@ -147,8 +139,9 @@ fn limit(source: &Source, x: f64, far: f64, peak: f64) -> Result<f64> {
     if unsettled > 1e-6 * peak {
         return Err(Error::input(format!(
             "at x = {x:.6} the potential does not tend to one value as y → ±∞, as every term must; \
-             multiply it by a function that decays, or cut it off with --window"
-        )));
+             multiply it by a function that decays, or cut it off with a window"
+        ))
+        .concerning("window"));
     }
     // A value that is still falling is the tail of a decay to zero.
     Ok(if above.abs() > 10.0 * unsettled {

@@ -26,8 +26,9 @@ fn labels(modes: &[Mode]) -> Vec<String> {
         .collect()
 }
 
-/// The f64 solver's table. Each value is the shortest decimal that reads back as the same `f64`.
-pub fn scattering(out: &mut dyn Write, matrices: &[Scattering]) -> io::Result<()> {
+/// Writes the f64 solver's table. Each value is the shortest decimal that reads back as the same
+/// `f64`.
+pub fn write_csv(out: &mut dyn Write, matrices: &[Scattering]) -> io::Result<()> {
     writeln!(out, "{HEADER}")?;
     let mut tasks = matrices.iter().flat_map(|matrix| {
         let size = matrix.modes().len();
@@ -74,9 +75,24 @@ fn format_rows(matrix: &Scattering, rows: Range<usize>, text: &mut Vec<u8>) {
     }
 }
 
-/// The oracle's table. An energy that does not terminate gets five more digits than the entries.
+/// Writes the oracle's table, with radii. An energy that does not terminate gets five more digits
+/// than the `digits` that were proven.
+///
+/// ```
+/// use edgewave::{Oracle, Problem, Quantity, table};
+///
+/// let problem: Problem = "levels = 0\nenergies = [1]".parse()?;
+/// let mut text = Vec::new();
+/// table::write_proven(&mut text, Oracle::new(5)?.solve(&problem, Quantity::S)?.matrices(), 5)?;
+/// assert!(table::Table::parse(&text, "proven")?.entries()[0].radius.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[cfg(feature = "oracle")]
-pub fn proven(out: &mut dyn Write, matrices: &[crate::Proven], digits: usize) -> io::Result<()> {
+pub fn write_proven(
+    out: &mut dyn Write,
+    matrices: &[crate::Proven],
+    digits: usize,
+) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(HEADER.split(',').chain(["radius"]))?;
     for matrix in matrices {

@@ -80,11 +80,12 @@ impl Args {
         if let Some(levels) = self.levels {
             problem = problem.with_levels(levels)?;
         }
-        self.output.check()?;
+        self.output.check(&self.problem, self.digits.is_some())?;
         match self.digits {
             Some(digits) => self.prove(&problem, digits)?,
             None => self.approximate(&problem)?,
         }
+        output::report_projection(&problem, self.quantity, self.shard.unwrap_or_default());
         Ok(Outcome::Success)
     }
 

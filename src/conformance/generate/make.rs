@@ -24,7 +24,7 @@ pub fn make(recipe: &Recipe) -> Result<(Entry, Vec<String>)> {
     }
     let solution = Oracle::new(case.digits)?.solve(problem, case.matrix)?;
     let mut table = Vec::new();
-    table::write::proven(&mut table, solution.matrices(), case.digits)
+    table::write_proven(&mut table, solution.matrices(), case.digits)
         .expect("memory can be written");
     let expected = String::from_utf8(table).expect("a table is text");
     if case.scope == Scope::Converged {

@@ -1,9 +1,13 @@
 //! Reading result tables as people save them. `docs/tables.md` lists the dialects.
 
-pub(crate) mod dialect;
+mod columns;
 mod energy;
+mod line;
+pub(crate) mod matrix;
+mod names;
 pub(crate) mod number;
 pub(crate) mod rows;
+pub(crate) mod sheet;
 #[cfg(test)]
 mod tests;
 
@@ -13,10 +17,11 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-pub use dialect::Layout;
 pub use energy::may_stand_for;
+pub use names::Layout;
 
 use crate::error::quoted;
+use crate::problem::limits;
 use crate::{Direction, Error, Exact, Mode, Result, files};
 use rows::Row;
 
@@ -28,10 +33,10 @@ const LARGEST_BARE_RADIUS: f64 = 1e-9;
 const LAYOUT: Layout = Layout {
     columns: &[
         &["energy", "e"],
-        &["out_level"],
-        &["out_dir", "out_direction"],
-        &["in_level"],
-        &["in_dir", "in_direction"],
+        &["out_level", "outgoing_level"],
+        &["out_dir", "out_direction", "outgoing_direction"],
+        &["in_level", "incoming_level"],
+        &["in_dir", "in_direction", "incoming_direction"],
         &["re", "real"],
         &["im", "imag", "imaginary"],
         &["radius"],
@@ -48,43 +53,126 @@ const IM: usize = 6;
 const RADIUS: usize = 7;
 const WEIGHT: usize = 8;
 
-/// One row of a result table.
+/// One row of a result table, with its numbers exactly as they were written.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Entry {
+    /// The energy.
     pub energy: Exact,
+    /// The leaving mode.
     pub out: Mode,
+    /// The arriving mode.
     pub incoming: Mode,
+    /// The real part.
     pub re: Exact,
+    /// The imaginary part.
     pub im: Exact,
+    /// How far each part may be from the truth, if the table says.
     pub radius: Option<Exact>,
+    /// Its weight in a misfit, if the table has that column.
     pub weight: Option<f64>,
     /// Its line in the file, from 1.
     pub line: usize,
 }
 
-/// The rows of a table, in the order of the file: at least one, all finite as `f64`, and no two
-/// for one entry. A warning names any column that is not read.
-pub fn load(path: &Path) -> Result<Vec<Entry>> {
-    load_by(path, parse)
+impl Entry {
+    /// The nearest complex `f64`.
+    pub fn value(&self) -> Complex64 {
+        Complex64::new(self.re.to_f64(), self.im.to_f64())
+    }
 }
 
-/// As [`load`], with the names of the columns that were ignored.
+/// A result table from any program: at least one entry, all finite as `f64`, and none twice.
+///
+/// Each line is understood, or refused with its number and the cause, or named in a warning.
+///
+/// ```
+/// use edgewave::Mode;
+/// use edgewave::table::Table;
+///
+/// let text = b"E;level_in;dir_in;level_out;dir_out;S;run\n1,8;0;-1;1;1;0,6-0,8i;7";
+/// let table = Table::parse(text, "s.csv")?;
+/// let entry = &table.entries()[0];
+/// assert_eq!((entry.out, entry.incoming), (Mode::right(1), Mode::left(0)));
+/// assert_eq!(entry.im, "-4/5".parse()?);
+/// assert_eq!(table.warnings(), ["s.csv:1: the column `run` is ignored"]);
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    entries: Vec<Entry>,
+    warnings: Vec<String>,
+}
+
+impl Table {
+    /// Reads a file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let (entries, warnings) = load(path.as_ref())?;
+        Ok(Self { entries, warnings })
+    }
+
+    /// Reads the contents of a file, in any encoding, that messages call `source`.
+    pub fn parse(bytes: &[u8], source: impl Display) -> Result<Self> {
+        let text = files::text_of(bytes).map_err(|error| error.at(&source))?;
+        let (entries, warnings) = parse(&text, &source)?;
+        Ok(Self { entries, warnings })
+    }
+
+    /// The rows, in the order of the file.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// What was skipped or could be read otherwise, each with its place.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// The entries of a [`Table`], and its warnings.
+pub fn load(path: &Path) -> Result<(Vec<Entry>, Vec<String>)> {
+    parse(&files::read_text(path, MAX_BYTES)?, &path.display())
+}
+
+/// As [`load`], for a table whose energies are all to be solved at, and so have a problem's limit.
+pub fn load_observed(path: &Path) -> Result<(Vec<Entry>, Vec<String>)> {
+    parse_within(
+        &files::read_text(path, MAX_BYTES)?,
+        &path.display(),
+        limits::ENERGIES,
+    )
+}
+
+/// As [`load`], from text.
 pub fn parse(text: &str, source: &dyn Display) -> Result<(Vec<Entry>, Vec<String>)> {
+    parse_within(text, source, usize::MAX)
+}
+
+fn parse_within(
+    text: &str,
+    source: &dyn Display,
+    most_energies: usize,
+) -> Result<(Vec<Entry>, Vec<String>)> {
     let mut entries = Vec::new();
-    let (_, ignored) = for_each_entry(text, source, |row, (_, out, incoming), energy| {
-        entries.push(Entry {
-            energy: energy.clone(),
-            out,
-            incoming,
-            re: bounded(row, RE)?,
-            im: bounded(row, IM)?,
-            radius: radius(row)?,
-            weight: weight(row)?,
-            line: row.line,
-        });
-        Ok(())
-    })?;
-    Ok((entries, ignored))
+    let (_, warnings) = for_each_entry(
+        text,
+        source,
+        most_energies,
+        |row, (_, out, incoming), energy| {
+            entries.push(Entry {
+                energy: energy.clone(),
+                out,
+                incoming,
+                re: bounded(row, RE)?,
+                im: bounded(row, IM)?,
+                radius: radius(row)?,
+                weight: weight(row)?,
+                line: row.line,
+            });
+            Ok(())
+        },
+    )?;
+    Ok((entries, warnings))
 }
 
 /// A table with its values rounded to `f64`, which is faster to read than exact ones.
@@ -108,15 +196,18 @@ pub struct RoundedEntry {
 }
 
 impl Rounded {
-    /// Takes the tables that [`load`] takes, with the same messages for the others.
-    pub fn load(path: &Path) -> Result<Self> {
-        load_by(path, Self::parse)
+    /// Takes the tables that [`load_observed`] takes, with the same messages for the others.
+    pub fn load(path: &Path) -> Result<(Self, Vec<String>)> {
+        Self::parse(&files::read_text(path, MAX_BYTES)?, &path.display())
     }
 
     fn parse(text: &str, source: &dyn Display) -> Result<(Self, Vec<String>)> {
         let mut rows = Vec::new();
-        let (energies, ignored) =
-            for_each_entry(text, source, |row, (energy, out, incoming), _| {
+        let (energies, warnings) = for_each_entry(
+            text,
+            source,
+            limits::ENERGIES,
+            |row, (energy, out, incoming), _| {
                 let value = Complex64::new(nearest(row, RE)?, nearest(row, IM)?);
                 radius(row)?;
                 rows.push(RoundedEntry {
@@ -128,33 +219,27 @@ impl Rounded {
                     line: row.line,
                 });
                 Ok(())
-            })?;
-        Ok((Self { energies, rows }, ignored))
+            },
+        )?;
+        Ok((Self { energies, rows }, warnings))
     }
-}
-
-fn load_by<T>(
-    path: &Path,
-    parse: impl FnOnce(&str, &dyn Display) -> Result<(T, Vec<String>)>,
-) -> Result<T> {
-    let source = path.display();
-    let (table, ignored) = parse(&files::read_text(path, MAX_BYTES)?, &source)?;
-    for name in ignored {
-        eprintln!("warning: {source}: the column {} is ignored", quoted(&name));
-    }
-    Ok(table)
 }
 
 /// Visits each row with its label and its energy, and refuses an empty table or a repeated label.
-/// Returns the distinct energies and the names of the columns that were ignored.
+/// Returns the distinct energies and the warnings.
 fn for_each_entry(
     text: &str,
     source: &dyn Display,
+    most_energies: usize,
     mut visit: impl FnMut(&Row<'_>, Label, &Exact) -> Result<()>,
 ) -> Result<(Vec<Exact>, Vec<String>)> {
     let (mut energies, mut seen) = (Energies::default(), Vec::new());
-    let ignored = rows::for_each(text, source, &LAYOUT, |row| {
+    let warnings = rows::for_each(text, source, &LAYOUT, |row| {
         let label @ (energy, ..) = label(row, &mut energies)?;
+        if energy == most_energies {
+            let cause = format!("the table has more energies than the limit of {most_energies}");
+            return Err(Error::input(cause));
+        }
         seen.push((label, row.line));
         visit(row, label, &energies.values[energy])
     })?;
@@ -170,7 +255,7 @@ fn for_each_entry(
         let error = repeated(&energies.values[energy], out, incoming, first);
         return Err(error.at(format_args!("{source}:{line}")));
     }
-    Ok((energies.values, ignored))
+    Ok((energies.values, warnings))
 }
 
 /// A table that is to be graded, and so may be empty, repeat itself or hold NaN.
@@ -179,6 +264,7 @@ pub struct Candidate {
     /// The distinct energies, in order of appearance.
     pub energies: Vec<Exact>,
     pub rows: Vec<Claim>,
+    pub warnings: Vec<String>,
 }
 
 /// One row of a [`Candidate`].
@@ -194,10 +280,10 @@ pub struct Claim {
 }
 
 impl Candidate {
-    /// Reads the labels and values, and ignores any other column.
+    /// Reads the labels and values.
     pub fn parse(text: &str, source: &dyn Display) -> Result<Self> {
         let (mut rows, mut energies) = (Vec::new(), Energies::default());
-        rows::for_each(text, source, &LAYOUT, |row| {
+        let warnings = rows::for_each(text, source, &LAYOUT, |row| {
             let (energy, out, incoming) = label(row, &mut energies)?;
             let value = row.finite(RE)?.zip(row.finite(IM)?).map(Into::into);
             rows.push(Claim {
@@ -212,6 +298,7 @@ impl Candidate {
         Ok(Self {
             energies: energies.values,
             rows,
+            warnings,
         })
     }
 }

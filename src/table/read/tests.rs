@@ -16,7 +16,7 @@ type Reading = Result<Vec<(usize, Complex64, Option<f64>)>, String>;
 fn read_both_ways(rows: &str) -> Reading {
     let text = format!("{HEADER}\n{rows}");
     let round = |entry: Entry| {
-        let value = Complex64::new(entry.re.to_f64(), entry.im.to_f64());
+        let value = entry.value();
         (entry.line, value, entry.weight)
     };
     let exact = parse(&text, &"table").map(|(entries, _)| entries.into_iter().map(round).collect());
