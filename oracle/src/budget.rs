@@ -37,6 +37,11 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub(crate) fn new(basis: &Basis, pieces: &[Piece], bits: u32) -> Self {
+        Self::with_density(basis, pieces, bits, Bound::ZERO)
+    }
+
+    /// With at least `density` slabs to a unit of length.
+    pub(crate) fn with_density(basis: &Basis, pieces: &[Piece], bits: u32, density: Bound) -> Self {
         let (size, model, free) = (basis.size() as f64, basis.leads.model, basis.free_rates());
         let mut layout = Self {
             slabs: 0.0,
@@ -57,7 +62,7 @@ impl Layout {
             };
             let rates = free + basis.term_rates(piece.mixes, Bound::new(piece.height));
             let length = Bound::new(piece.length);
-            let count = slab_count(rates, length, bits);
+            let count = slab_count(rates, length, bits).max(density * length);
             let (slabs, doublings) = if degree == 0.0 {
                 (1.0, (count.log2() + 1).max(0) as f64)
             } else {
@@ -108,6 +113,16 @@ impl Layout {
             bytes: matrices * 8.0 * limbs * self.size * self.size,
         }
     }
+
+    /// The cost of S with the fields inside, for which each slab and each merge keeps a matrix.
+    pub(crate) fn cost_with_interior(&self, bits: f64) -> Cost {
+        let (cost, limbs) = (self.cost(bits), bits / f64::from(LIMB_BITS) + 2.0);
+        let kept = (self.slabs + self.merges) * 8.0 * limbs * self.size * self.size;
+        Cost {
+            seconds: 1.5 * cost.seconds,
+            bytes: cost.bytes + kept,
+        }
+    }
 }
 
 fn ball_seconds(bits: f64) -> f64 {
@@ -133,6 +148,13 @@ impl std::ops::Add for Cost {
 }
 
 impl Cost {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self {
+            seconds: factor * self.seconds,
+            bytes: factor * self.bytes,
+        }
+    }
+
     pub(crate) fn of_born(potential: &Potential, modes: usize, bits: f64) -> Self {
         let components = &potential.components;
         let supports = components.chunk_by(|a, b| a.pieces == b.pieces).count() as f64;

@@ -1,8 +1,9 @@
 //! From an enclosure to digits.
 //!
 //! The digits are those of the exact value rounded to nearest. No enclosure can tell a tie from its
-//! neighbours, so a value within 2⁻⁶⁴ units of a tie is rounded as the tie is, to even. The digits are
-//! then a function of the exact value alone, however it was enclosed.
+//! neighbours, so a value within 2⁻⁶⁴ units of a tie is rounded as the tie is, to even. Unless the
+//! value is within 2⁻¹²⁷ units of the edge of that zone, the digits are then a function of the exact
+//! value alone, however it was enclosed.
 
 use std::fmt;
 
@@ -13,7 +14,8 @@ use rug::{Float, Integer};
 
 use crate::ball::{Ball, Bound, ComplexBall};
 
-/// A number with a fixed count of decimals, within 0.6 of a unit in its last place of the exact value.
+/// A number with a fixed count of decimals. It is within 0.6 of a unit in its last place of the exact
+/// value at level N, and within one unit of that of the physical problem.
 ///
 /// It prints in full, as in `-0.0420`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -91,6 +93,32 @@ impl Rounder {
             .map_or(Ok(rounded), Err)
     }
 
+    /// A bound on the unit in the last place.
+    pub(crate) fn unit(&self) -> Bound {
+        self.scale.recip().magnitude()
+    }
+
+    /// Digits within one unit of every number that lies within `distance` of an entry, if there are
+    /// such for all entries.
+    pub(crate) fn round_within(
+        &self,
+        entries: &[ComplexBall],
+        distance: Bound,
+    ) -> Option<Vec<[Decimal; 2]>> {
+        let round = |part: &Ball| {
+            let scaled = part.clone().widened(distance) * &self.scale;
+            let units = scaled.mid().to_integer()?;
+            (scaled.radius() <= Bound::pow2(-1)).then_some(Decimal {
+                units,
+                decimals: self.decimals,
+            })
+        };
+        entries
+            .iter()
+            .map(|entry| Some([round(&entry.re)?, round(&entry.im)?]))
+            .collect()
+    }
+
     /// The digits if `value` decides them, or else its radius in units of the last place.
     pub(crate) fn round(&self, value: &Ball) -> Result<Decimal, Bound> {
         let scaled = value * &self.scale;
@@ -102,11 +130,16 @@ impl Rounder {
             + if below.is_odd() { -margin } else { margin };
         // Rounding towards zero keeps the sign of the distance, and makes its size a lower bound.
         let (distance, _) = Float::with_val_round(53, mid - &boundary, Round::Zero);
-        if radius >= Bound::of(&distance).min(Bound::pow2(-2)) {
+        let is_above = if radius < Bound::of(&distance).min(Bound::pow2(-2)) {
+            distance > 0
+        } else if radius < Bound::pow2(2 * Self::TIE) {
+            // The value may be the boundary itself, which belongs to the tie.
+            below.is_odd()
+        } else {
             return Err(radius);
-        }
+        };
         Ok(Decimal {
-            units: below + u8::from(distance > 0),
+            units: below + u8::from(is_above),
             decimals: self.decimals,
         })
     }
@@ -152,6 +185,19 @@ mod tests {
                 assert_eq!(printed(&(&tie - nudge(60)), bits, 1).unwrap(), below);
                 assert_eq!(printed(&(&tie + nudge(60)), bits, 1).unwrap(), above);
             }
+        }
+    }
+
+    #[test]
+    fn a_value_on_the_edge_of_a_tie_is_rounded_as_the_tie() {
+        let margin = Rational::from(1) >> 64;
+        for (tenths, even) in [
+            (Rational::from((3, 2)) - &margin, "0.2"),
+            (Rational::from((1, 2)) + &margin, "0.0"),
+        ] {
+            let value = tenths / 10;
+            assert_eq!(printed(&value, 100, 1), None);
+            assert_eq!(printed(&value, 200, 1).unwrap(), even);
         }
     }
 

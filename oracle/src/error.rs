@@ -36,6 +36,19 @@ pub enum Error {
         /// The last working precision.
         bits: u32,
     },
+    /// The distance to the physical problem cannot be bounded, or not by as little as was asked. The
+    /// text gives the cause, and what can be proven.
+    #[error("{0}")]
+    NoTruncationBound(String),
+    /// The enclosures are still too wide, and a higher precision is past the limits.
+    #[error(
+        "the digits are not proven at a working precision of {bits} bits, and a higher one would \
+         pass the limits on work and memory; ask for fewer digits or levels"
+    )]
+    PrecisionLimit {
+        /// The last working precision.
+        bits: u32,
+    },
     /// The digits could not be proven at the highest working precision.
     #[error(
         "the digits are not proven at a working precision of {bits} bits: the energy is probably \

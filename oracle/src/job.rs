@@ -296,10 +296,14 @@ impl<'a> Job<'a> {
                 Err(widest) => widest,
             };
             let next = next_bits(bits, widest, self.margin(energy)).min(last.into()) as u32;
-            if next == bits || !self.cost(&basis, next.into()).is_affordable() {
-                return Err(threshold.map_or(Error::Unproven { bits }, |level| {
-                    Error::SingularAtThreshold { level, bits }
-                }));
+            if next == bits {
+                return Err(basis.leads.singular(bits));
+            }
+            if !self.cost(&basis, next.into()).is_affordable() {
+                return Err(match widest.is_finite() {
+                    true => Error::PrecisionLimit { bits },
+                    false => basis.leads.singular(bits),
+                });
             }
             bits = next;
         }

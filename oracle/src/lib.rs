@@ -1,8 +1,9 @@
 //! Scattering matrices of the Dirac and Klein–Gordon waveguides, to any number of proven digits.
 //!
 //! This is the arbitrary-precision half of `edgewave`, which reads problem files and fixes the
-//! conventions; most programs will want that crate. The two share no numerical code. The entry point
-//! is [`solve`], and `docs/proof.md` in the repository gives the argument behind its digits.
+//! conventions; most programs will want that crate. The two share no numerical code. [`solve`] proves
+//! digits at a level N, and [`solve_physical`] those of the partial differential equation itself.
+//! `docs/proof.md` in the repository gives the argument.
 //!
 //! The crate links GMP, MPFR and MPC through [`rug`]; all four are under the LGPL.
 
@@ -23,6 +24,8 @@ mod budget;
 mod job;
 mod solver;
 
+mod physical;
+
 pub mod reconstruct;
 
 #[cfg(test)]
@@ -33,6 +36,7 @@ mod testing;
 pub use decimal::Decimal;
 pub use error::Error;
 pub use formula::{Binary, Expression, FormulaTerm, Unary};
+pub use physical::{Physical, solve_physical, truncation_bound};
 pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
 pub use rug;
 pub use solver::{Matrix, estimate, estimate_formulas, solve, solve_formulas};

@@ -5,7 +5,7 @@ use rug::Rational;
 use crate::Error;
 
 /// The highest truncation level.
-const MAX_LEVELS: usize = 2000;
+pub(crate) const MAX_LEVELS: usize = 2000;
 /// The highest order of a Hermite profile.
 const MAX_ORDER: usize = 1000;
 /// The highest Legendre degree.

@@ -93,13 +93,22 @@ pub fn solve_formulas(
     };
     let job = job.prepared(fastest, &rounder)?;
     let shared = job.shared(fastest, &rounder);
+    Ok(each_energy(energies, progress, |energy, progress| {
+        job.prove(energy, &rounder, &shared, progress)
+    }))
+}
+
+/// The results of `work` at the energies up to the first that fails, each with its share of `progress`.
+pub(crate) fn each_energy<T: Send>(
+    energies: &[Rational],
+    progress: &(dyn Fn(f64) + Sync),
+    work: impl Fn(&Rational, &(dyn Fn(f64) + Sync)) -> Result<T, Error> + Sync,
+) -> Vec<Result<T, Error>> {
     let first_failure = AtomicUsize::new(usize::MAX);
     let solve_one = |(index, energy)| {
         (index < first_failure.load(Ordering::Relaxed)).then(|| {
-            job.prove(energy, &rounder, &shared, &|share| {
-                progress(share / energies.len() as f64)
-            })
-            .inspect_err(|_| _ = first_failure.fetch_min(index, Ordering::Relaxed))
+            work(energy, &|share| progress(share / energies.len() as f64))
+                .inspect_err(|_| _ = first_failure.fetch_min(index, Ordering::Relaxed))
         })
     };
     // Entering the pool once spares each inner step of a single energy the way in.
@@ -112,7 +121,7 @@ pub fn solve_formulas(
             .collect()
     });
     results.truncate(first_failure.into_inner().saturating_add(1));
-    Ok(results)
+    results
 }
 
 /// Roughly how long [`solve`] would take on one core. It is found at once, from the sizes alone, and
@@ -146,7 +155,16 @@ pub fn estimate_formulas(
     admit(problem, &formulas, energies, quantity, digits).map(|(.., time)| time)
 }
 
-fn fastest(energies: &[Rational]) -> Option<&Rational> {
+pub(crate) fn rounder(digits: u32) -> Result<Rounder, Error> {
+    if digits > MAX_DIGITS {
+        return Err(Error::Invalid(format!(
+            "digits must be at most {MAX_DIGITS}"
+        )));
+    }
+    Ok(Rounder::new(digits))
+}
+
+pub(crate) fn fastest(energies: &[Rational]) -> Option<&Rational> {
     energies.iter().max_by(|a, b| a.cmp_abs(b))
 }
 
@@ -159,12 +177,7 @@ fn admit<'a>(
     digits: u32,
 ) -> Result<(Job<'a>, Rounder, Duration), Error> {
     problem.validate(energies)?;
-    if digits > MAX_DIGITS {
-        return Err(Error::Invalid(format!(
-            "digits must be at most {MAX_DIGITS}"
-        )));
-    }
-    let (job, rounder) = (Job::new(problem, formulas, quantity), Rounder::new(digits));
+    let (job, rounder) = (Job::new(problem, formulas, quantity), rounder(digits)?);
     let mut time = Duration::ZERO;
     if let Some(fastest) = fastest(energies) {
         let cost = job.estimate(energies, fastest, digits, &rounder);

@@ -5,7 +5,7 @@ use edgewave_oracle::rug::integer::Order;
 use edgewave_oracle::rug::{Integer, Rational};
 use num_bigint::{BigInt, Sign};
 
-use crate::{Error, Exact, Mode, Model, Problem, Profile, Quantity};
+use crate::{Error, Exact, Mode, Model, Problem, Profile, Quantity, Result};
 
 pub(crate) fn rational(value: &Exact) -> Rational {
     let integer = |value: &BigInt| {
@@ -72,4 +72,20 @@ pub(super) fn error(error: oracle::Error) -> Error {
         Invalid(_) | TooLarge(_) | NoTrAtThreshold { .. } => Error::input(error),
         _ => Error::accuracy(error),
     }
+}
+
+/// The oracle's results for the `energies`, or its first error with the energy to which that belongs.
+pub(super) fn by_energy<T>(
+    results: Result<Vec<Result<T, oracle::Error>>, oracle::Error>,
+    energies: &[Exact],
+) -> Result<Vec<T>> {
+    let placed = |(result, energy): (Result<T, _>, &Exact)| {
+        result.map_err(|cause| error(cause).at(format_args!("E = {}", energy.brief())))
+    };
+    results
+        .map_err(error)?
+        .into_iter()
+        .zip(energies)
+        .map(placed)
+        .collect()
 }

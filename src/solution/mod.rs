@@ -94,6 +94,17 @@ pub struct Solution<M = Scattering> {
 }
 
 impl<M> Solution<M> {
+    /// A solution with no estimate and no warning.
+    #[cfg(feature = "oracle")]
+    pub(crate) fn at_level(levels: usize, matrices: Vec<M>) -> Self {
+        Self {
+            levels,
+            log10_truncation: None,
+            matrices,
+            warnings: Vec::new(),
+        }
+    }
+
     /// The level N of the problem that was solved.
     pub fn levels(&self) -> usize {
         self.levels

@@ -256,3 +256,26 @@ fn digits_beyond_those_of_f64_count() {
     let change = at("1.8").distance(&at("1.8000000000000000000000000000000000000001"));
     assert!(1e-42 < change && change < 1e-39);
 }
+
+#[test]
+fn terms_that_cancel_across_their_supports_leave_the_empty_guide() {
+    let profile = "{ hermite = 2 }";
+    let terms = term(0, "0, 2", "5, 2", profile)
+        + &term(0, "0, 1", "-4, -1", profile)
+        + &term(0, "1, 2", "-6, -1", profile);
+    for options in ["--digits 10", "--digits 10 --physical"] {
+        let s = Table::of(&dirac(2, "2", &terms), options);
+        s.assert_within("0", &s.diagonal(|_| number(1)));
+    }
+}
+
+#[test]
+fn a_value_on_the_boundary_between_two_roundings_is_answered() {
+    // The edge mode's Born datum is i times the integral, here (½ + 2⁻⁶⁴)/10.
+    let integral = "\"9223372036854775809/184467440737095516160\"";
+    let born = Table::of(
+        &dirac(0, "1", &term(3, "0, 1", integral, CONSTANT)),
+        "--digits 1 --quantity born",
+    );
+    born.assert_within("0", &born.diagonal(|_| number(0)));
+}

@@ -8,4 +8,5 @@ mod common;
 mod digits;
 mod hard;
 mod limits;
+mod physical;
 mod table;

@@ -99,6 +99,11 @@ impl Bound {
         self.exponent.clamp(-(1 << 30), 1 << 30)
     }
 
+    /// log₂ `self` within 0.09, for estimates. It is the same on every CPU.
+    pub(crate) fn rough_log2(self) -> f64 {
+        self.log2() as f64 + self.fraction.clamp(1.0, 2.0) - 1.0
+    }
+
     pub(crate) fn max(self, other: Self) -> Self {
         if self < other { other } else { self }
     }

@@ -77,6 +77,15 @@ impl Ball {
         Bound::of(&self.mid) + self.radius
     }
 
+    /// A bound on max(x, 0) for every member x.
+    pub(crate) fn positive_part(&self) -> Bound {
+        let radius = self.radius.to_float();
+        match Float::with_val_round(53, &self.mid + &radius, Round::Up).0 {
+            top if top <= 0 => Bound::ZERO,
+            top => Bound::of(&top),
+        }
+    }
+
     /// The ball with `error` added to its radius.
     pub(crate) fn widened(mut self, error: Bound) -> Self {
         self.radius += error;

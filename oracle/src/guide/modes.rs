@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use crate::ball::{Ball, ComplexBall};
-use crate::{Mode, Model};
+use crate::{Error, Mode, Model};
 
 /// The empty guide on either side of the potential.
 #[derive(Clone, Copy)]
@@ -66,6 +66,13 @@ impl Leads<'_> {
     pub(crate) fn threshold(&self) -> Option<usize> {
         let level = self.highest_open() + 1;
         (level <= self.levels && self.wavenumber_squared(level) == 0).then_some(level)
+    }
+
+    /// Why a guide with these leads could not be told from a singular one at `bits` bits.
+    pub(crate) fn singular(&self, bits: u32) -> Error {
+        self.threshold().map_or(Error::Unproven { bits }, |level| {
+            Error::SingularAtThreshold { level, bits }
+        })
     }
 
     pub(crate) fn wave(&self, mode: Mode, bits: u32) -> Wave {

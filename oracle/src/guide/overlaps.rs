@@ -41,6 +41,20 @@ impl Profile {
             Self::ScaledHermite(_) => 1.415,
         })
     }
+
+    /// The order of a Hermite profile, and whether it is scaled.
+    pub(super) fn hermite(self) -> Option<(usize, bool)> {
+        match self {
+            Self::Constant => None,
+            Self::Hermite(order) => Some((order, false)),
+            Self::ScaledHermite(order) => Some((order, true)),
+        }
+    }
+
+    /// Whether f is positive for all y.
+    pub(crate) fn is_positive(self) -> bool {
+        self.hermite().is_none_or(|(order, _)| order == 0)
+    }
 }
 
 /// I(0, j) for j < `count`.
@@ -71,46 +85,51 @@ fn first_row(order: usize, scaled: bool, count: usize) -> Vec<Integer> {
     below
 }
 
+/// Visits the overlaps of a Hermite profile with i ≤ `levels` and i ≤ j ≤ `reach` that are not zero.
+pub(super) fn each_overlap(
+    order: usize,
+    scaled: bool,
+    [levels, reach]: [usize; 2],
+    bits: u32,
+    mut visit: impl FnMut(usize, usize, Ball),
+) {
+    let scale = if scaled { 1 } else { 3 };
+    let norm = |n: usize, base: usize| {
+        let square = Integer::from(Integer::u_pow_u(base as u32, n as u32))
+            * Integer::from(Integer::factorial(n as u32));
+        Ball::new(bits, square).sqrt().recip()
+    };
+    let constant = if scaled {
+        norm(order, 1)
+    } else {
+        norm(order, 6) * (&(&Ball::pi(bits).sqrt().recip() * 2) / 3).sqrt()
+    };
+    let norms: Vec<Ball> = (0..=reach).map(|n| norm(n, 2 * scale)).collect();
+
+    let mut row = first_row(order, scaled, levels + reach + 1);
+    let mut above = vec![Integer::new(); row.len()];
+    for i in 0..=levels {
+        let factor = &constant * &norms[i];
+        for j in (i..=reach).filter(|&j| row[j] != 0) {
+            visit(i, j, Ball::new(bits, &row[j]) * &factor * &norms[j]);
+        }
+        // Row i − 1 is overwritten by row i + 1.
+        for j in i + 1..levels + reach - i {
+            above[j] *= -((2 * scale * i) as i64);
+            above[j] += &row[j - 1] * (2 * scale * j) as u32;
+            above[j] += &row[j + 1];
+        }
+        std::mem::swap(&mut row, &mut above);
+    }
+}
+
 impl Overlaps {
     pub(crate) fn new(profile: Profile, levels: usize, bits: u32) -> Self {
-        let (order, scaled) = match profile {
-            Profile::Constant => {
-                let entries = triangle(levels).map(|(i, j)| (i == j).then(|| Ball::new(bits, 1)));
-                return Self {
-                    entries: entries.collect(),
-                };
-            }
-            Profile::Hermite(order) => (order, false),
-            Profile::ScaledHermite(order) => (order, true),
-        };
-        let scale = if scaled { 1 } else { 3 };
-        let norm = |n: usize, base: usize| {
-            let square = Integer::from(Integer::u_pow_u(base as u32, n as u32))
-                * Integer::from(Integer::factorial(n as u32));
-            Ball::new(bits, square).sqrt().recip()
-        };
-        let constant = if scaled {
-            norm(order, 1)
-        } else {
-            norm(order, 6) * (&(&Ball::pi(bits).sqrt().recip() * 2) / 3).sqrt()
-        };
-        let norms: Vec<Ball> = (0..=levels).map(|n| norm(n, 2 * scale)).collect();
-
         let mut entries = vec![None; index(levels, levels) + 1];
-        let mut row = first_row(order, scaled, 2 * levels + 1);
-        let mut above = vec![Integer::new(); row.len()];
-        for i in 0..=levels {
-            let factor = &constant * &norms[i];
-            for j in (i..=levels).filter(|&j| row[j] != 0) {
-                entries[index(i, j)] = Some(Ball::new(bits, &row[j]) * &factor * &norms[j]);
-            }
-            // Row i − 1 is overwritten by row i + 1.
-            for j in i + 1..2 * levels - i {
-                above[j] *= -((2 * scale * i) as i64);
-                above[j] += &row[j - 1] * (2 * scale * j) as u32;
-                above[j] += &row[j + 1];
-            }
-            std::mem::swap(&mut row, &mut above);
+        let mut set = |i, j, overlap| entries[index(i, j)] = Some(overlap);
+        match profile.hermite() {
+            Some((order, scaled)) => each_overlap(order, scaled, [levels; 2], bits, set),
+            None => (0..=levels).for_each(|i| set(i, i, Ball::new(bits, 1))),
         }
         Self {
             entries: entries.into(),

@@ -6,11 +6,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 use rug::Rational;
 
+use super::cancellation::cancel;
 use super::overlaps::Overlaps;
 use crate::ball::{Ball, Bound};
 use crate::{Profile, Term};
 
-/// A potential with like terms added up and zero terms removed.
+/// A potential with like terms added up, and without those that are zero or cancel.
 pub(crate) struct Potential {
     /// The ends of all supports, rising. Piece `i` lies between cuts `i` and `i + 1`.
     pub(crate) cuts: Vec<Rational>,
@@ -34,6 +35,11 @@ impl Transverse {
             Self::Exact(profile) => profile.height(),
             Self::Sampled(height) => height,
         }
+    }
+
+    /// Whether it is known to be positive for all y.
+    pub(crate) fn is_positive(self) -> bool {
+        matches!(self, Self::Exact(profile) if profile.is_positive())
     }
 
     pub(crate) fn is_constant(self) -> bool {
@@ -115,6 +121,17 @@ impl Potential {
             );
             !sum.is_empty()
         });
+        let mut shapes: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for ((ends, pauli, profile), sum) in &sums {
+            let support = ends.map(|end| &cuts[end]);
+            shapes
+                .entry((*pauli, *profile))
+                .or_default()
+                .push((support, &sum[..]));
+        }
+        shapes.retain(|_, polynomials| cancel(polynomials));
+        let cancelled: Vec<_> = shapes.into_keys().collect();
+        sums.retain(|&(_, pauli, profile), _| !cancelled.contains(&(pauli, profile)));
         let mut profiles: Vec<Profile> = sums.keys().map(|key| key.2).collect();
         if summands.iter().any(|summand| summand.sampled.is_none()) {
             profiles.push(Profile::Constant);

@@ -3,13 +3,13 @@
 use rayon::prelude::*;
 
 use super::kernel::{Add, Carry, Divide, Product, run};
-use super::operator::Block;
-use super::panel::Lanes;
-use super::{BASE, Operator, Panel, weight};
+use super::limbs::{BASE, EXACT_PRODUCTS, Lanes, weight};
+use super::operator::{Block, Operator};
+use super::panel::Panel;
 use crate::ball::Bound;
 
-/// How many products of two digits an `f64` holds exactly, with room left for a digit and a carry.
-pub(super) const EXACT_PRODUCTS: usize = 500;
+/// A remainder times B, plus a digit, stays below 2⁵¹ for divisors up to this, as long division needs.
+pub(super) const MAX_DIVISOR: usize = (1 << 28) - 1;
 
 /// A sum of products, exact down to one guard limb below its floor.
 pub(crate) struct Accumulator {
@@ -172,8 +172,12 @@ impl Accumulator {
         }
     }
 
-    /// The sum over `divisor` (below 2²⁸), rounded to the floor, and a bound on the error of each part.
+    /// The sum over `divisor` (at most [`MAX_DIVISOR`]), rounded to the floor, and a bound on the error of each part.
     pub(crate) fn finish(mut self, divisor: usize) -> (Panel, Bound) {
+        assert!(
+            (1..=MAX_DIVISOR).contains(&divisor),
+            "a division by {divisor} would not be exact"
+        );
         self.carry();
         if divisor > 1 {
             run(Divide {

@@ -2,7 +2,8 @@
 
 use rug::{Float, Integer};
 
-use super::{Fixed, LIMB_BITS, weight};
+use super::fixed::Fixed;
+use super::limbs::{LIMB_BITS, weight};
 use crate::ball::{Ball, Bound, ComplexBall};
 
 /// The matrices within `radius` of `mid` in the spectral norm.
@@ -101,13 +102,6 @@ impl Enclosure {
     /// A bound on the norm of every member.
     pub(crate) fn norm(&self) -> Bound {
         self.mid.norm() + self.radius
-    }
-
-    /// Encloses the products of members, with no limb below `floor`.
-    pub(crate) fn times(&self, factor: &Self, floor: i32) -> Self {
-        let mut product = self.mid.times(&factor.mid, floor);
-        product.radius += self.norm() * factor.radius + self.radius * factor.mid.norm();
-        product
     }
 
     pub(crate) fn minus(&self, other: &Self) -> Self {

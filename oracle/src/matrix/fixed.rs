@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rug::Integer;
 use rug::integer::Order;
 
-use super::{BASE, LIMB_BITS, weight};
+use super::limbs::{BASE, LIMB_BITS, weight};
 use crate::ball::Bound;
 
 /// A complex matrix whose entries all have limbs at the positions `low..low + limbs`.

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use rug::Float;
 
-use super::{Fixed, LIMB_BITS, position_below};
+use super::fixed::Fixed;
+use super::limbs::{LIMB_BITS, position_below};
 use crate::ball::Bound;
 
 /// The arithmetic that elimination needs, on a real type.

@@ -6,9 +6,8 @@ use std::array::from_fn;
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::limbs::{BASE, Lanes, PANEL_WIDTH};
 use super::operator::Block;
-use super::panel::Lanes;
-use super::{BASE, PANEL_WIDTH};
 
 /// Runs a loop on the best vector unit of this CPU.
 pub(super) fn run<Loop: WithSimd>(task: Loop) -> Loop::Output {

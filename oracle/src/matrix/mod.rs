@@ -7,12 +7,15 @@
 //! operation bounds those.
 
 mod accumulator;
+mod blocks;
 mod enclosure;
 mod fixed;
 mod inverse;
 mod kernel;
+mod limbs;
 mod operator;
 mod panel;
+mod product;
 mod solve;
 #[cfg(test)]
 mod tests;
@@ -21,27 +24,7 @@ mod view;
 pub(crate) use accumulator::Accumulator;
 pub(crate) use enclosure::Enclosure;
 pub(crate) use fixed::Fixed;
+pub(crate) use limbs::{LIMB_BITS, PANEL_WIDTH, frobenius, position_below, weight};
 pub(crate) use operator::Operator;
-pub(crate) use panel::{PANEL_WIDTH, Panel};
+pub(crate) use panel::Panel;
 pub(crate) use solve::{Singular, solve};
-
-use crate::ball::Bound;
-
-/// log₂ B.
-pub(crate) const LIMB_BITS: i32 = 23;
-const BASE: f64 = (1 << LIMB_BITS) as f64;
-
-/// B^`position`.
-pub(crate) fn weight(position: i32) -> Bound {
-    Bound::pow2(i64::from(position) * i64::from(LIMB_BITS))
-}
-
-/// The highest position whose weight is at most 2^`exponent`.
-pub(crate) fn position_below(exponent: i64) -> i32 {
-    exponent.div_euclid(LIMB_BITS.into()) as i32
-}
-
-/// A bound on the norm of a complex matrix whose real and imaginary parts are each within `part`.
-pub(crate) fn frobenius(part: Bound, rows: usize, cols: usize) -> Bound {
-    part * Bound::count(2 * rows * cols).sqrt()
-}

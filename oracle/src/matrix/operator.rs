@@ -8,16 +8,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::accumulator::EXACT_PRODUCTS;
-use super::{Accumulator, Enclosure, Fixed, Panel, frobenius};
-use crate::ball::Bound;
+use super::fixed::Fixed;
+use super::limbs::EXACT_PRODUCTS;
 
 /// The most columns in a block, so that the sum along a row is exact.
 const BLOCK_WIDTH: usize = EXACT_PRODUCTS / 2;
 
 /// A matrix prepared for multiplying others: the sum of its blocks.
 pub(crate) struct Operator {
-    rows: usize,
+    pub(super) rows: usize,
     pub(super) blocks: Vec<Block>,
 }
 
@@ -111,38 +110,5 @@ impl Operator {
             rows: size,
             blocks: blocks(value, 0, 0..1).into_iter().map(repeated).collect(),
         }
-    }
-
-    /// Encloses `self`·`factor`, with no limb below `floor`.
-    pub(crate) fn times(&self, factor: &Fixed, floor: i32) -> Enclosure {
-        let shared = Panel::are_few(factor, floor);
-        let product =
-            |panel| Accumulator::of(self.rows, floor, &[(self, &panel)], shared).finish(1);
-        let (panels, errors): (Vec<_>, Vec<_>) = Panel::split(factor).map(product).unzip();
-        Enclosure {
-            mid: Panel::join(&panels, self.rows, factor.cols()),
-            radius: frobenius(
-                errors.into_iter().fold(Bound::ZERO, Bound::max),
-                self.rows,
-                factor.cols(),
-            ),
-        }
-    }
-}
-
-impl Fixed {
-    /// Encloses `self`·`factor`, with no limb below `floor`.
-    pub(crate) fn times(&self, factor: &Fixed, floor: i32) -> Enclosure {
-        Operator::new(self).times(factor, floor)
-    }
-
-    /// A bound on the spectral norm through ‖A‖² = ‖A†A‖, which costs a short product.
-    pub(crate) fn sharp_norm(&self) -> Bound {
-        let adjoint = self.transposed().view().conj().to_fixed();
-        adjoint
-            .times(self, 2 * self.end() - 3)
-            .norm()
-            .sqrt()
-            .min(self.norm())
     }
 }

@@ -4,19 +4,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::fixed::Fixed;
 use super::kernel::{Largest, run};
-use super::{Fixed, frobenius, weight};
+use super::limbs::{BASE, Lanes, PANEL_WIDTH, frobenius, weight};
 use crate::ball::Bound;
 
-/// The columns in a panel.
-pub(crate) const PANEL_WIDTH: usize = 8;
-
-/// One limb of one row: eight real parts, then eight imaginary parts.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(super) struct Lanes(pub(super) [f64; 2 * PANEL_WIDTH]);
-
 /// Eight columns of a fixed-point matrix.
+#[derive(Clone)]
 pub(crate) struct Panel {
     pub(super) rows: usize,
     pub(super) positions: Range<i32>,
@@ -24,7 +18,28 @@ pub(crate) struct Panel {
     pub(super) lanes: Vec<Lanes>,
 }
 
+/// The least range that has the positions of all the panels.
+fn positions_in_use(panels: &[Panel]) -> Range<i32> {
+    let ranges = panels.iter().map(|panel| panel.positions.clone());
+    let in_use = ranges.filter(|range| !range.is_empty());
+    in_use
+        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+        .unwrap_or(0..0)
+}
+
 impl Panel {
+    pub(crate) fn zeros(rows: usize) -> Self {
+        Self {
+            rows,
+            positions: 0..0,
+            lanes: Vec::new(),
+        }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
     /// The columns of `matrix` from `first` on, padded with zeros.
     pub(super) fn new(matrix: &Fixed, first: usize) -> Self {
         let rows = matrix.rows();
@@ -61,15 +76,9 @@ impl Panel {
 
     /// The matrix whose columns are those of `panels`, side by side.
     pub(crate) fn join(panels: &[Self], rows: usize, cols: usize) -> Fixed {
-        let in_use = || {
-            panels
-                .iter()
-                .map(|panel| &panel.positions)
-                .filter(|range| !range.is_empty())
-        };
-        let low = in_use().map(|range| range.start).min().unwrap_or(0);
-        let end = in_use().map(|range| range.end).max().unwrap_or(0);
-        let mut matrix = Fixed::zeros(rows, cols, low..end);
+        let positions = positions_in_use(panels);
+        let low = positions.start;
+        let mut matrix = Fixed::zeros(rows, cols, positions);
         let limbs = matrix.limbs;
         matrix.fill_rows(|row, digits| {
             for (panel, digits) in panels
@@ -90,6 +99,27 @@ impl Panel {
             }
         });
         matrix
+    }
+
+    /// For each i, the panel whose row k is row i of `panels[k]`, padded with zeros to `rows` rows.
+    pub(crate) fn regrouped(panels: &[Self], rows: usize) -> impl Iterator<Item = Self> {
+        let positions = positions_in_use(panels);
+        (0..panels.first().map_or(0, Self::rows)).map(move |source| {
+            let mut lanes = vec![Lanes::default(); positions.len() * rows];
+            for (row, panel) in panels.iter().enumerate() {
+                for position in panel.positions.clone() {
+                    lanes[(position - positions.start) as usize * rows + row] =
+                        panel.limb(position)[source];
+                }
+            }
+            let positions = positions.clone();
+            Self {
+                rows,
+                positions,
+                lanes,
+            }
+            .trimmed()
+        })
     }
 
     pub(super) fn limb(&self, position: i32) -> &[Lanes] {
@@ -115,5 +145,25 @@ impl Panel {
         }
         let part = Bound::new(self.top_digit() + 0.51) * weight(self.positions.end - 1);
         frobenius(part, self.rows, PANEL_WIDTH)
+    }
+
+    /// A bound on the length of each column, from the two leading limbs.
+    pub(crate) fn column_norms(&self) -> [Bound; PANEL_WIDTH] {
+        if self.positions.is_empty() {
+            return [Bound::ZERO; PANEL_WIDTH];
+        }
+        let top = self.positions.end - 1;
+        let second = (self.positions.len() > 1).then(|| self.limb(top - 1));
+        let mut squares = [0.0; PANEL_WIDTH];
+        for (row, Lanes(digits)) in self.limb(top).iter().enumerate() {
+            for (lane, digit) in digits.iter().enumerate() {
+                // The limbs below the leading two add up to less than one unit.
+                let part =
+                    (digit * BASE + second.map_or(0.0, |limb| limb[row].0[lane])).abs() + 1.0;
+                squares[lane % PANEL_WIDTH] += part * part;
+            }
+        }
+        // The factor covers the roundings, as in `Fixed::norm`.
+        squares.map(|square| Bound::new(square * (1.0 + 1e-6)).sqrt() * weight(top - 1))
     }
 }

@@ -5,9 +5,13 @@
 
 use rayon::prelude::*;
 
-use super::{
-    Accumulator, Enclosure, Fixed, Operator, PANEL_WIDTH, Panel, frobenius, inverse, position_below,
-};
+use super::accumulator::Accumulator;
+use super::enclosure::Enclosure;
+use super::fixed::Fixed;
+use super::inverse;
+use super::limbs::{PANEL_WIDTH, frobenius, position_below};
+use super::operator::Operator;
+use super::panel::Panel;
 use crate::ball::Bound;
 
 /// At this precision the matrix cannot be told from a singular one.

@@ -218,3 +218,9 @@ fn an_enclosure_that_holds_a_singular_matrix_is_refused() {
     };
     assert_eq!(solve(&zero, &one, -6).err(), Some(Singular));
 }
+
+#[test]
+#[should_panic(expected = "would not be exact")]
+fn a_divisor_past_the_limit_is_not_trusted() {
+    Accumulator::new(1, -1).finish(1 << 28);
+}

@@ -105,6 +105,10 @@ impl Fixed {
         }
     }
 
+    pub(crate) fn adjoint(&self) -> Self {
+        self.transposed().view().conj().to_fixed()
+    }
+
     pub(crate) fn plus(&self, other: View) -> Self {
         Self::sum(self.rows(), self.cols(), &[self.view(), other])
     }

@@ -14,7 +14,7 @@ use crate::guide::{Leads, Piece, Wave};
 pub(crate) struct Basis<'a> {
     pub(crate) leads: Leads<'a>,
     /// For Dirac it is 1.
-    pub(super) kappa: Rational,
+    pub(crate) kappa: Rational,
 }
 
 impl<'a> Basis<'a> {
@@ -38,7 +38,7 @@ impl<'a> Basis<'a> {
     }
 
     /// The length of u.
-    pub(super) fn rightward(&self) -> usize {
+    pub(crate) fn rightward(&self) -> usize {
         self.leads.levels + 1 - self.leads.first_rightward()
     }
 
@@ -48,7 +48,7 @@ impl<'a> Basis<'a> {
     }
 
     /// Where a level has its part of u, if it has one, and its part of w.
-    pub(super) fn indices(&self, level: usize) -> (Option<usize>, usize) {
+    pub(crate) fn indices(&self, level: usize) -> (Option<usize>, usize) {
         (
             level.checked_sub(self.leads.first_rightward()),
             self.rightward() + level,
@@ -56,7 +56,7 @@ impl<'a> Basis<'a> {
     }
 
     /// A mode's parts of u and of w.
-    pub(super) fn coordinates(&self, wave: &Wave) -> [ComplexBall; 2] {
+    pub(crate) fn coordinates(&self, wave: &Wave) -> [ComplexBall; 2] {
         match self.leads.model {
             Model::Dirac => [wave.upper.clone().into(), wave.lower.clone()],
             Model::KleinGordon => {
@@ -67,7 +67,7 @@ impl<'a> Basis<'a> {
     }
 
     /// The numbers α and β for which M = i[[α, −β], [β, −α]] on a level of the empty guide.
-    pub(super) fn free_level(&self, level: usize, bits: u32) -> [Ball; 2] {
+    pub(crate) fn free_level(&self, level: usize, bits: u32) -> [Ball; 2] {
         match self.leads.model {
             Model::Dirac => [
                 Ball::new(bits, self.leads.energy),

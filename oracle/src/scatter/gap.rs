@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use rug::Rational;
 
-use super::Attempt;
+use super::attempt::Attempt;
 use crate::ball::{Ball, ComplexBall};
 use crate::matrix::Enclosure;
 
@@ -34,7 +34,7 @@ fn waves(square: &Rational, length: &Ball) -> [Ball; 3] {
 }
 
 impl Attempt<'_> {
-    pub(super) fn gap(&self, length: &Rational) -> Enclosure {
+    pub(super) fn empty_stretch(&self, length: &Rational) -> Enclosure {
         let (basis, bits) = (&self.basis, self.effort.scalar_bits);
         let length = Ball::new(bits, length);
         let mut entries = Vec::new();

@@ -6,13 +6,35 @@
 
 use rayon::prelude::*;
 
-use super::Attempt;
+use super::attempt::Attempt;
 use crate::ball::{Ball, ComplexBall};
 use crate::guide::{Wave, triangle};
 use crate::matrix::{Enclosure, Singular, solve};
 use crate::{Mode, Model};
 
+/// Modes with their parts of u and of w.
+type Modes = Vec<(Mode, [ComplexBall; 2])>;
+
+/// The open modes, matched to the leads.
+pub(super) struct Matching {
+    waves: Vec<Wave>,
+    modes: Modes,
+    /// Their columns of −TR.
+    negated: Enclosure,
+}
+
+/// The modes with levels up to `highest`.
+fn up_to(modes: &Modes, highest: usize) -> Modes {
+    let is_kept = |(mode, _): &&(Mode, _)| mode.level <= highest;
+    modes.iter().filter(is_kept).cloned().collect()
+}
+
 impl Attempt<'_> {
+    /// The entries of S, row by row.
+    pub(crate) fn s(&self) -> Result<Vec<ComplexBall>, Singular> {
+        Ok(self.s_from(&self.open_matching(&self.ascend(self)?)?))
+    }
+
     /// Which levels the potential links to an open one, through overlaps that are not exactly zero.
     fn reachable_levels(&self) -> Vec<bool> {
         let leads = &self.basis.leads;
@@ -56,13 +78,9 @@ impl Attempt<'_> {
         reachable
     }
 
-    /// Encloses (leaving) − Σ·(entering) for each mode, set at the end where it arrives or leaves.
-    fn mismatch(
-        &self,
-        sigma: &Enclosure,
-        modes: &[(Mode, [ComplexBall; 2])],
-        arriving: bool,
-    ) -> Enclosure {
+    /// Encloses the parts of each mode that enter the guide and that leave it, with the mode set at
+    /// the end where it arrives or leaves.
+    fn parts(&self, modes: &Modes, arriving: bool) -> [Enclosure; 2] {
         let (mut entering, mut leaving) = (Vec::new(), Vec::new());
         for (col, (mode, [u_part, w_part])) in modes.iter().enumerate() {
             let at_left_end = mode.rightward == arriving;
@@ -76,23 +94,24 @@ impl Attempt<'_> {
             with_w.push((w, col, w_part.clone()));
         }
         let floor = self.effort.floor();
-        let [entering, leaving] = [entering, leaving]
-            .map(|entries| Enclosure::new(self.basis.size(), modes.len(), floor, entries));
-        leaving.minus(&sigma.times(&entering, floor))
+        [entering, leaving]
+            .map(|entries| Enclosure::new(self.basis.size(), modes.len(), floor, entries))
+    }
+
+    /// Encloses (leaving) − Σ·(entering) for each mode.
+    fn mismatch(&self, sigma: &Enclosure, modes: &Modes, arriving: bool) -> Enclosure {
+        let [entering, leaving] = self.parts(modes, arriving);
+        leaving.minus(&sigma.times(&entering, self.effort.floor()))
     }
 
     /// Encloses the columns of −TR for the modes with levels up to `highest`.
     fn matched(
         &self,
         sigma: &Enclosure,
-        modes: &[(Mode, [ComplexBall; 2])],
+        modes: &Modes,
         highest: usize,
     ) -> Result<Enclosure, Singular> {
-        let arriving: Vec<_> = modes
-            .iter()
-            .filter(|(mode, _)| mode.level <= highest)
-            .cloned()
-            .collect();
+        let arriving = up_to(modes, highest);
         let (matrix, right) = rayon::join(
             || self.mismatch(sigma, modes, false),
             || self.mismatch(sigma, &arriving, true),
@@ -108,7 +127,9 @@ impl Attempt<'_> {
             .collect()
     }
 
-    pub(super) fn tr_from(&self, sigma: &Enclosure) -> Result<Vec<ComplexBall>, Singular> {
+    /// The entries of TR, row by row.
+    pub(crate) fn tr(&self) -> Result<Vec<ComplexBall>, Singular> {
+        let sigma = &self.ascend(self)?;
         let modes: Vec<_> = self
             .waves()
             .iter()
@@ -124,7 +145,7 @@ impl Attempt<'_> {
             .collect())
     }
 
-    pub(super) fn s_from(&self, sigma: &Enclosure) -> Result<Vec<ComplexBall>, Singular> {
+    pub(super) fn open_matching(&self, sigma: &Enclosure) -> Result<Matching, Singular> {
         let (bits, highest) = (self.effort.scalar_bits, self.basis.leads.highest_open());
         let (waves, reachable) = (self.waves(), self.reachable_levels());
         // Levels out of reach cannot affect S, but a threshold or a bound state among them would make
@@ -139,29 +160,57 @@ impl Attempt<'_> {
             .map(|wave| (wave.mode, coordinates(wave)))
             .collect();
         let negated = self.matched(sigma, &modes, highest)?;
+        Ok(Matching {
+            waves,
+            modes,
+            negated,
+        })
+    }
 
-        let ends = self.potential.hull().map(|end| Ball::new(bits, end));
-        let phase = |wave: &Wave, right_end: bool| {
-            ComplexBall::cis(&(&wave.wavenumber.re * &ends[usize::from(right_end)]))
+    /// e^(iξx) for an open mode, at one end of the hull.
+    fn phase(&self, wave: &Wave, right_end: bool) -> ComplexBall {
+        let end = &self.potential.hull()[usize::from(right_end)];
+        ComplexBall::cis(&(&wave.wavenumber.re * Ball::new(self.effort.scalar_bits, end)))
+    }
+
+    /// The open modes, with their places among all modes.
+    fn open<'m>(&self, matching: &'m Matching) -> Vec<(usize, &'m Wave)> {
+        let highest = self.basis.leads.highest_open();
+        let waves = matching.waves.iter().enumerate();
+        waves
+            .filter(|(_, wave)| wave.mode.level <= highest)
+            .collect()
+    }
+
+    /// The amplitude of each open mode where it arrives, at unit flux and with its phase at x = 0.
+    fn amplitudes(&self, matching: &Matching) -> Vec<ComplexBall> {
+        let amplitude = |(_, wave): (_, &Wave)| {
+            &self.phase(wave, !wave.mode.rightward) * &wave.flux.sqrt().recip()
         };
-        let open = || {
-            waves
-                .iter()
-                .enumerate()
-                .filter(|(_, wave)| wave.mode.level <= highest)
-        };
-        let arriving: Vec<_> = open()
-            .map(|(_, wave)| &phase(wave, !wave.mode.rightward) * &wave.flux.sqrt().recip())
-            .collect();
+        self.open(matching).into_iter().map(amplitude).collect()
+    }
+
+    pub(super) fn s_from(&self, matching: &Matching) -> Vec<ComplexBall> {
+        let (bits, arriving) = (self.effort.scalar_bits, self.amplitudes(matching));
         let row = |&(row, wave): &(usize, &Wave)| {
-            let leaving = -(&phase(wave, wave.mode.rightward).conj() * &wave.flux.sqrt());
-            let entry = |col| negated.entry(row, col, bits) * (&leaving * &arriving[col]);
+            let leaving = -(&self.phase(wave, wave.mode.rightward).conj() * &wave.flux.sqrt());
+            let entry = |col| matching.negated.entry(row, col, bits) * (&leaving * &arriving[col]);
             (0..arriving.len()).map(entry).collect::<Vec<_>>()
         };
-        Ok(open()
-            .collect::<Vec<_>>()
-            .par_iter()
-            .flat_map_iter(row)
-            .collect())
+        self.open(matching).par_iter().flat_map_iter(row).collect()
+    }
+
+    /// Encloses u at the left end and w at the right end, for each open mode that arrives as in S.
+    pub(super) fn entering(&self, matching: &Matching) -> Enclosure {
+        let floor = self.effort.floor();
+        let open = up_to(&matching.modes, self.basis.leads.highest_open());
+        let ([direct, _], [echo, _]) =
+            (self.parts(&open, true), self.parts(&matching.modes, false));
+        let amplitudes = self.amplitudes(matching).into_iter().enumerate();
+        let diagonal = amplitudes.map(|(col, amplitude)| (col, col, amplitude));
+        (direct.minus(&echo.times(&matching.negated, floor))).times(
+            &Enclosure::new(open.len(), open.len(), floor, diagonal),
+            floor,
+        )
     }
 }

@@ -8,14 +8,21 @@
 use crate::ball::Bound;
 use crate::matrix::{Enclosure, Fixed, Singular, solve};
 
-/// Encloses Σ for `left` followed by `right`, each of which holds a unitary matrix whose first
+/// Two stretches as one.
+pub(crate) struct Merged {
+    pub(crate) sigma: Enclosure,
+    /// F.
+    pub(crate) interface: Enclosure,
+}
+
+/// Encloses Σ and F for `left` followed by `right`, each of which holds a unitary matrix whose first
 /// `rightward` channels are u.
-pub(super) fn merge(
+pub(crate) fn merge(
     left: &Enclosure,
     right: &Enclosure,
     rightward: usize,
     floor: i32,
-) -> Result<Enclosure, Singular> {
+) -> Result<Merged, Singular> {
     let size = left.mid.rows();
     let (u, w) = (|| 0..rightward, || rightward..size);
     let (first, second) = (|| left.mid.view(), || right.mid.view());
@@ -57,12 +64,12 @@ pub(super) fn merge(
     ];
     let mid = Fixed::sum(size, size, &parts);
 
-    let inner = Fixed::sum(
+    let interface = Fixed::sum(
         size,
         size,
         &[inner_u.value.view(), inner_w.view().at(rightward, 0)],
-    )
-    .sharp_norm();
+    );
+    let inner = interface.sharp_norm();
     let inherited = left.radius.max(right.radius);
     // The error in w enters the equation for u too, through ‖r₁‖ ≤ 1 + inherited.
     let rounding = inner_u.residual + onward.radius * (Bound::count(2) + inherited) + back.radius;
@@ -70,10 +77,14 @@ pub(super) fn merge(
 
     let cavity_error = left.radius + right.radius + left.radius * right.radius;
     let resonance = inner_u.inverse_norm * (inner_u.inverse_norm * cavity_error).geometric();
-    let exact_inner = inner + (resonance.shifted(1) + Bound::ONE) * defect;
-    let radius = exact_inner.hypot(Bound::ONE) * defect;
+    let interface = Enclosure {
+        mid: interface,
+        radius: (resonance.shifted(1) + Bound::ONE) * defect,
+    };
+    let radius = (inner + interface.radius).hypot(Bound::ONE) * defect;
     if radius.is_finite() {
-        Ok(Enclosure { mid, radius })
+        let sigma = Enclosure { mid, radius };
+        Ok(Merged { sigma, interface })
     } else {
         Err(Singular)
     }

@@ -5,10 +5,15 @@
 //! (u at the right end, w at the left end) is therefore unitary, at every energy. It is enclosed on
 //! short slabs, merged up a binary tree, and only then matched to the modes of the leads.
 
+mod assembly;
+mod attempt;
 mod basis;
+mod crossing;
 mod gap;
 mod generator;
+mod interior;
 mod leads;
+mod legendre;
 mod merge;
 mod series;
 mod slab;
@@ -16,50 +21,11 @@ mod slab;
 mod tests;
 mod tree;
 
+pub(crate) use attempt::{Attempt, Effort};
 pub(crate) use basis::Basis;
-pub(crate) use slab::{GROWTH_LIMIT, slab_count};
-
-use crate::ball::ComplexBall;
-use crate::guide::{Overlaps, Potential};
-use crate::matrix::{Singular, position_below};
-
-/// How hard one attempt tries. No choice here can make an enclosure wrong, only wide.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
-    /// Matrices are kept to 2^−`bits` or better.
-    pub(crate) bits: u32,
-    /// The precision of single numbers, such as phases and overlaps.
-    pub(crate) scalar_bits: u32,
-    /// A series is cut after this many terms, even if it has not converged.
-    pub(crate) series_terms: usize,
-}
-
-impl Effort {
-    /// The position of the lowest limb.
-    fn floor(&self) -> i32 {
-        position_below(-i64::from(self.bits))
-    }
-}
-
-/// One energy at one precision.
-pub(crate) struct Attempt<'a> {
-    pub(crate) basis: &'a Basis<'a>,
-    pub(crate) potential: &'a Potential,
-    /// One matrix for each profile of the potential.
-    pub(crate) overlaps: &'a [Overlaps],
-    pub(crate) effort: Effort,
-    /// Receives each share of the attempt as it is finished.
-    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
-}
-
-impl Attempt<'_> {
-    /// The entries of S, row by row.
-    pub(crate) fn s(&self) -> Result<Vec<ComplexBall>, Singular> {
-        self.s_from(&self.whole_guide()?)
-    }
-
-    /// The entries of TR, row by row.
-    pub(crate) fn tr(&self) -> Result<Vec<ComplexBall>, Singular> {
-        self.tr_from(&self.whole_guide()?)
-    }
-}
+pub(crate) use generator::Generator;
+pub(crate) use interior::{Interior, Kind, Node};
+pub(crate) use legendre::Legendre;
+pub(crate) use merge::merge;
+pub(crate) use slab::{GROWTH_LIMIT, Shape, Slab, slab_count};
+pub(crate) use tree::Ascent;

@@ -1,18 +1,18 @@
-//! The solution of Y′ = M(t)Y at t = ±1 for a polynomial M, by its Taylor series at 0.
+//! The solution of Y′ = M(t)Y for a polynomial M, by its Taylor series at 0.
 //!
 //! The computed polynomial P = Σ cₖtᵏ is judged by its residual P′ − M̃P alone, where M̃ has the
 //! midpoints as coefficients. If the Hermitian part of M is at most μ and ‖M − M̃‖ ≤ δ on [−1, 1],
-//! Grönwall's inequality gives ‖P − Y‖ ≤ e^(μ+δ)·(δ‖Y(0)‖ + ∫‖P′ − M̃P‖) at both ends. It is applied
+//! Grönwall's inequality gives ‖P − Y‖ ≤ e^(μ+δ)·(δ‖Y(0)‖ + ∫‖P′ − M̃P‖) on [−1, 1]. It is applied
 //! to each panel of columns by itself, so that the panels' integrals add in squares.
 
 use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
-use super::Effort;
+use super::attempt::Effort;
 use super::generator::Generator;
 use crate::ball::Bound;
-use crate::matrix::{Accumulator, Enclosure, Fixed, Operator, PANEL_WIDTH, Panel, frobenius};
+use crate::matrix::{Accumulator, Enclosure, Fixed, PANEL_WIDTH, Panel};
 
 /// The series for one panel of columns.
 struct Series<'a> {
@@ -22,6 +22,16 @@ struct Series<'a> {
     shared: bool,
     /// The latest terms with their norms, newest first.
     recent: VecDeque<(Panel, Bound)>,
+}
+
+/// One panel of a solution Y on the whole of [−1, 1].
+pub(crate) struct Expansion {
+    /// The coefficients of a polynomial, by rising power of t.
+    pub(crate) terms: Vec<Panel>,
+    /// A bound on its distance from Y at every t.
+    pub(crate) radius: Bound,
+    /// A bound on ‖Y‖ at every t.
+    pub(crate) size: Bound,
 }
 
 impl Generator {
@@ -35,14 +45,14 @@ impl Generator {
         let (rows, cols) = (initial.rows(), initial.cols());
         let count = cols.div_ceil(PANEL_WIDTH);
         let sum_panel = |panel| {
-            let series = Series {
-                generator: self,
-                rows,
-                effort,
-                shared: Panel::are_few(initial, effort.floor()),
-                recent: VecDeque::new(),
-            };
-            series.sum(panel, &|share| progress(share / count as f64))
+            let series = Series::new(self, rows, effort, Panel::are_few(initial, effort.floor()));
+            let mut sums = [0, 1].map(|_| Accumulator::new(rows, effort.floor()));
+            let residual = series.run(panel, |power, term| sums[power % 2].add(term), &|share| {
+                progress(share / count as f64)
+            });
+            // These sums have nothing below the floor, so they are exact.
+            let [even, odd] = sums.map(|sum| sum.finish(1).0);
+            ((even, odd), residual)
         };
         let ((even, odd), residuals): ((Vec<_>, Vec<_>), Vec<_>) =
             Panel::split(initial).map(sum_panel).unzip();
@@ -54,17 +64,69 @@ impl Generator {
             radius,
         })
     }
+
+    /// Encloses the solutions whose values at 0 lie within `radius` of `initial`.
+    pub(crate) fn expand(&self, initial: Panel, radius: Bound, effort: Effort) -> Expansion {
+        let norm = initial
+            .column_norms()
+            .into_iter()
+            .fold(Bound::ZERO, Bound::hypot);
+        let mut terms = Vec::new();
+        let series = Series::new(self, initial.rows(), effort, false);
+        let residual = series.run(initial, |_, term| terms.push(term.clone()), &|_| ());
+        let growth = (self.growth + self.error).exp();
+        Expansion {
+            terms,
+            radius: growth * (self.error * norm + residual + radius),
+            size: growth * (norm + radius),
+        }
+    }
+
+    /// The coefficients of M(t)·Y(t), where M has `rows` rows, and a bound on its error at every t.
+    pub(crate) fn applied(
+        &self,
+        field: &Expansion,
+        rows: usize,
+        effort: Effort,
+    ) -> (Vec<Panel>, Bound) {
+        let count = field.terms.len();
+        let coefficient = |power: usize| {
+            let newest = power.min(count - 1);
+            let terms = field.terms[..=newest].iter().rev();
+            self.convolved(terms, power - newest, [rows, 1], effort.floor(), false)
+        };
+        let (product, errors): (_, Vec<_>) =
+            (0..count + self.norms.len() - 1).map(coefficient).unzip();
+        let norm: Bound = self.norms.iter().copied().sum();
+        let inherited = self.error * field.size + norm * field.radius;
+        (product, errors.into_iter().sum::<Bound>() + inherited)
+    }
 }
 
-impl Series<'_> {
-    /// The sums of the even and of the odd terms, and ∫‖P′ − M̃P‖ over either half of the interval.
-    fn sum(mut self, initial: Panel, progress: &dyn Fn(f64)) -> ((Panel, Panel), Bound) {
+impl<'a> Series<'a> {
+    fn new(generator: &'a Generator, rows: usize, effort: Effort, shared: bool) -> Self {
+        Self {
+            generator,
+            rows,
+            effort,
+            shared,
+            recent: VecDeque::new(),
+        }
+    }
+
+    /// Hands each term, with its power, to `receive`. Returns ∫‖P′ − M̃P‖ over either half of the
+    /// interval.
+    fn run(
+        mut self,
+        initial: Panel,
+        mut receive: impl FnMut(usize, &Panel),
+        progress: &dyn Fn(f64),
+    ) -> Bound {
         /// Terms between reports, each of which takes this part of the share that is left.
         const REPORT: (usize, f64) = (64, 0.02);
-        let mut sums = [0, 1].map(|_| Accumulator::new(self.rows, self.effort.floor()));
         let (mut term, mut rounding, mut terms, mut unreported) = (initial, Bound::ZERO, 0, 1.0);
         let tail = loop {
-            sums[terms % 2].add(&term);
+            receive(terms, &term);
             terms += 1;
             let norm = term.norm();
             self.recent.push_front((term, norm));
@@ -84,38 +146,19 @@ impl Series<'_> {
             }
         };
         progress(unreported);
-        // These sums have nothing below the floor, so they are exact.
-        let [even, odd] = sums.map(|sum| sum.finish(1).0);
-        ((even, odd), rounding + tail)
+        rounding + tail
     }
 
     /// cₖ = (M̃₀cₖ₋₁ + M̃₁cₖ₋₂ + …)/k for k = `index`, and a bound on the norm of its error.
     fn next_term(&self, index: usize) -> (Panel, Bound) {
-        let Generator {
-            powers, factored, ..
-        } = self.generator;
-        let earlier = || self.recent.iter().map(|(term, _)| term);
-        let rounded = |products: Vec<(&Operator, &Panel)>, divisor| {
-            let sum = Accumulator::of(self.rows, self.effort.floor(), &products, self.shared);
-            let (panel, error) = sum.finish(divisor);
-            (panel, frobenius(error, self.rows, PANEL_WIDTH))
-        };
-        let (mut blends, mut inherited) = (Vec::new(), Bound::ZERO);
-        for summand in factored {
-            let (blend, error) = rounded(summand.polynomial.iter().zip(earlier()).collect(), 1);
-            blends.push(blend);
-            inherited += summand.norm * error;
-        }
-        let matrices = factored.iter().map(|summand| &summand.matrix);
-        let (term, error) = rounded(
-            powers
-                .iter()
-                .zip(earlier())
-                .chain(matrices.zip(&blends))
-                .collect(),
-            index,
-        );
-        (term, error + inherited / index)
+        let earlier = self.recent.iter().map(|(term, _)| term);
+        self.generator.convolved(
+            earlier,
+            0,
+            [self.rows, index],
+            self.effort.floor(),
+            self.shared,
+        )
     }
 
     /// Σ ‖M̃ⱼ‖·‖cᵢ‖ over the products that no term of P′ cancels: j is at least the age of cᵢ.

@@ -1,19 +1,14 @@
-//! Σ for a slab on which the potential is one polynomial.
-//!
-//! In the variable t = (x − centre)/h the equation is Y′ = hM·Y. For any fundamental solution Y,
-//! Σ = (u(1); w(−1))·(u(−1); w(1))⁻¹. Klein–Gordon is integrated in its real coordinates (p, q),
-//! where half the columns of Y are the conjugates of the others.
+//! A stretch on which the potential is one polynomial, and what it costs to cross.
 
 use std::collections::BTreeMap;
 
 use rug::Rational;
 
-use super::Attempt;
+use super::attempt::Attempt;
 use super::basis::Rates;
-use crate::Model;
 use crate::ball::{Ball, Bound};
 use crate::guide::Component;
-use crate::matrix::{Enclosure, Fixed, LIMB_BITS, Singular, solve};
+use crate::matrix::LIMB_BITS;
 
 /// Solutions may grow by e to this power from the centre of a slab to an end. The square of that is
 /// the condition number of a system that is preconditioned in `f64`.
@@ -29,17 +24,19 @@ pub(crate) fn slab_count(rates: Rates, length: Bound, bits: u32) -> Bound {
 
 /// What a term is, but for its dependence on x.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Shape {
-    pub(super) pauli: usize,
+pub(crate) struct Shape {
+    pub(crate) pauli: usize,
     /// An index into the profiles of the potential.
-    pub(super) profile: usize,
+    pub(crate) profile: usize,
 }
 
-pub(super) struct Slab<'a> {
-    pub(super) attempt: &'a Attempt<'a>,
-    pub(super) half_width: Rational,
+pub(crate) struct Slab<'a> {
+    pub(crate) attempt: &'a Attempt<'a>,
+    pub(crate) components: Vec<&'a Component>,
+    pub(crate) centre: Rational,
+    pub(crate) half_width: Rational,
     /// The coefficients of h·p(t)/κ.
-    pub(super) polynomials: BTreeMap<Shape, Vec<Ball>>,
+    pub(crate) polynomials: BTreeMap<Shape, Vec<Ball>>,
     /// A bound on the Hermitian part of hM.
     pub(super) growth: Bound,
     /// A bound on the share of hM that the expansions of formulas leave out.
@@ -61,7 +58,7 @@ impl<'a> Slab<'a> {
     pub(super) fn new(
         attempt: &'a Attempt<'a>,
         [left, right]: [&Rational; 2],
-        components: &[&Component],
+        components: &[&'a Component],
     ) -> Self {
         let bits = attempt.effort.scalar_bits;
         let (centre, half_width) = (
@@ -88,6 +85,8 @@ impl<'a> Slab<'a> {
         let growth = attempt.rates(components).growth * Ball::new(53, &half_width).magnitude();
         let mut slab = Self {
             attempt,
+            components: components.to_vec(),
+            centre,
             half_width,
             polynomials,
             growth,
@@ -178,84 +177,5 @@ impl<'a> Slab<'a> {
             cost += power_price * step + term_price * pairs(next);
             terms.push(next / terms.len());
         }
-    }
-
-    /// Encloses a fundamental solution (u; w) at t = −1 and t = 1.
-    fn fundamental(&self, share: f64) -> [Enclosure; 2] {
-        let Attempt {
-            basis,
-            effort,
-            progress,
-            ..
-        } = self.attempt;
-        let propagate = |initial| {
-            self.generator()
-                .propagate(&initial, *effort, &|part| progress(part * share))
-        };
-        let (half, size) = (basis.rightward(), basis.size());
-        if basis.leads.model == Model::Dirac {
-            return propagate(Fixed::identity(size));
-        }
-        let unit = Fixed::identity(half);
-        propagate(Fixed::sum(
-            size,
-            half,
-            &[unit.view(), unit.view().turned(1).at(half, 0)],
-        ))
-        .map(|end| {
-            let real = Fixed::sum(
-                size,
-                size,
-                &[end.mid.view(), end.mid.view().conj().at(0, half)],
-            );
-            let (p, q) = (
-                || real.view().rows(0..half),
-                || real.view().rows(half..size),
-            );
-            let mid = Fixed::sum(
-                size,
-                size,
-                &[
-                    p(),
-                    q().turned(3),
-                    p().at(half, 0),
-                    q().turned(1).at(half, 0),
-                ],
-            );
-            // Appending the conjugate and changing coordinates each enlarge a norm by √2 at most.
-            Enclosure {
-                mid,
-                radius: end.radius.shifted(1),
-            }
-        })
-    }
-
-    /// Encloses Σ, reporting `share` of the attempt's progress.
-    pub(super) fn scatter(&self, share: f64) -> Result<Enclosure, Singular> {
-        let (upper, size) = (self.attempt.basis.rightward(), self.attempt.basis.size());
-        let [left, right] = self.fundamental(share);
-        let transposed_stack = |u: &Enclosure, w: &Enclosure| Enclosure {
-            mid: Fixed::sum(
-                size,
-                size,
-                &[
-                    u.mid.view().rows(0..upper),
-                    w.mid.view().rows(upper..size).at(upper, 0),
-                ],
-            )
-            .transposed(),
-            radius: u.radius.hypot(w.radius),
-        };
-        let (incoming, outgoing) = (
-            transposed_stack(&left, &right),
-            transposed_stack(&right, &left),
-        );
-        drop((left, right));
-        let Enclosure { mid, radius } =
-            solve(&incoming, &outgoing, self.attempt.effort.floor())?.enclosure();
-        Ok(Enclosure {
-            mid: mid.transposed(),
-            radius,
-        })
     }
 }

@@ -1,6 +1,6 @@
 //! The series, the generator and the merge, each on inputs that come near its bound.
 
-use rug::{Complex, Rational};
+use rug::Rational;
 
 use super::generator::Generator;
 use super::merge::merge;
@@ -9,8 +9,8 @@ use super::{Attempt, Basis, Effort};
 use crate::ball::{Ball, Bound};
 use crate::guide::{Leads, Overlaps, Potential};
 use crate::matrix::{Fixed, Operator};
-use crate::testing::{Dense, REFERENCE_BITS, Random, cases, legendre_series, reference};
-use crate::{Model, Problem, Profile, Term};
+use crate::testing::{Dense, REFERENCE_BITS, Random, cases, exact_generator, reference};
+use crate::{Model, Profile, Term};
 
 /// Y(−1) and Y(1) for Y′ = Σ `powers`ⱼtʲ·Y and Y(0) = I.
 fn taylor(powers: &[Dense]) -> [Dense; 2] {
@@ -102,62 +102,6 @@ fn a_series_is_enclosed_however_it_is_cut_rounded_or_perturbed() {
             (exact * &start).assert_in(end);
         }
     }
-}
-
-/// M(x) from its definition: iσ₃(E − A − V) for Dirac, and (p, q)′ = (κq, (V − k²)p/κ) otherwise.
-fn exact_generator(problem: &Problem, basis: &Basis, x: &Rational) -> Dense {
-    let (upper, size, energy) = (basis.rightward(), basis.size(), basis.leads.energy);
-    let profile = |term: &crate::Term| Overlaps::new(term.profile, problem.levels, REFERENCE_BITS);
-    let terms: Vec<_> = problem
-        .terms
-        .iter()
-        .map(|term| (term.pauli, legendre_series(term, x), profile(term)))
-        .collect();
-    let pauli = [
-        [(1, 0), (0, 0), (0, 0), (1, 0)],
-        [(0, 0), (1, 0), (1, 0), (0, 0)],
-        [(0, 0), (0, -1), (0, 1), (0, 0)],
-        [(1, 0), (0, 0), (0, 0), (-1, 0)],
-    ];
-    let number = |value: &Rational| Complex::with_val(REFERENCE_BITS, value);
-    Dense::new(size, size, |row, col| {
-        let [(a, i), (b, j)] = [row, col].map(|index| {
-            if index < upper {
-                (0, index)
-            } else {
-                (1, index - upper)
-            }
-        });
-        let potential = |block: usize| {
-            let parts = terms.iter().filter_map(|(index, height, overlaps)| {
-                Some(
-                    Complex::with_val(REFERENCE_BITS, pauli[*index][block])
-                        * height
-                        * overlaps.get(i, j)?.mid(),
-                )
-            });
-            parts.fold(Complex::new(REFERENCE_BITS), |sum, part| sum + part)
-        };
-        match (problem.model, a, b) {
-            (Model::Dirac, ..) => {
-                let coupling = if a != b && i + b == j + a {
-                    2 * i.max(j)
-                } else {
-                    0
-                };
-                (number(energy) * u8::from(row == col)
-                    - reference(coupling).sqrt()
-                    - potential(2 * a + b))
-                .mul_i(a == 1)
-            }
-            (_, 0, 1) => number(&basis.kappa) * u8::from(i == j),
-            (_, 1, 0) => {
-                (potential(0) - number(&basis.leads.wavenumber_squared(i)) * u8::from(i == j))
-                    / &basis.kappa
-            }
-            _ => Complex::new(REFERENCE_BITS),
-        }
-    })
 }
 
 fn coefficients(generator: &Generator, size: usize) -> Vec<Dense> {
@@ -328,7 +272,7 @@ fn a_merge_holds_the_star_product_of_any_unitary_members() {
             }
         });
         if let Ok(whole) = merge(&left, &right, upper, random.int(-4..=-1)) {
-            star_product(&exact[0], &exact[1], upper).assert_in(&whole);
+            star_product(&exact[0], &exact[1], upper).assert_in(&whole.sigma);
             merged += 1;
         }
     }

@@ -1,4 +1,4 @@
-//! Cuts the guide into slabs and merges them pairwise.
+//! Cuts the guide into slabs and joins them pairwise.
 //!
 //! The tree has logarithmic depth, so errors are amplified, and matrices held, only that many times.
 //! Its shape depends on the problem and the precision alone, never on the threads.
@@ -7,46 +7,103 @@ use std::ops::Range;
 
 use rug::Rational;
 
+use super::attempt::Attempt;
 use super::merge::merge;
-use super::slab::Slab;
-use super::{Attempt, slab_count};
-use crate::ball::Ball;
+use super::slab::{Slab, slab_count};
+use crate::ball::{Ball, Bound};
 use crate::guide::Component;
 use crate::matrix::{Enclosure, Singular};
 
-type Scattering = Result<Enclosure, Singular>;
+/// What is carried up the tree: Σ, perhaps with more.
+pub(crate) trait Ascent<'a>: Sync {
+    /// What is known of one stretch of the guide.
+    type Stretch: Send;
 
-impl Attempt<'_> {
-    /// Encloses Σ for the hull of the supports.
-    pub(super) fn whole_guide(&self) -> Scattering {
-        let components: Vec<&Component> = self.potential.components.iter().collect();
-        match self.potential.cuts.len() {
-            0 => self.piece([&Rational::new(); 2], &[], 1.0),
-            cuts => self.stretch(0..cuts - 1, &components, 1.0),
-        }
-    }
+    /// Whether neighbouring gaps stay apart, so that every cut is an interface.
+    const KEEPS_CUTS: bool = false;
 
-    fn merged(&self, left: &Enclosure, right: &Enclosure) -> Scattering {
-        merge(left, right, self.basis.rightward(), self.effort.floor())
-    }
+    fn gap(&self, length: &Rational) -> Self::Stretch;
+
+    /// It reports `share` of the attempt's progress.
+    fn slab(&self, slab: Slab<'a>, share: f64) -> Result<Self::Stretch, Singular>;
 
     fn joined(
         &self,
-        left: impl FnOnce() -> Scattering + Send,
-        right: impl FnOnce() -> Scattering + Send,
-    ) -> Scattering {
+        left: &Self::Stretch,
+        right: &Self::Stretch,
+    ) -> Result<Self::Stretch, Singular>;
+
+    /// The fewest slabs to a unit of length.
+    fn density(&self) -> Bound {
+        Bound::ZERO
+    }
+
+    /// Whether a slab is short enough. Any other is halved.
+    fn admits(&self, _slab: &Slab) -> bool {
+        true
+    }
+}
+
+/// Carries Σ alone.
+impl<'a> Ascent<'a> for Attempt<'a> {
+    type Stretch = Enclosure;
+
+    fn gap(&self, length: &Rational) -> Enclosure {
+        self.empty_stretch(length)
+    }
+
+    fn slab(&self, slab: Slab<'a>, share: f64) -> Result<Enclosure, Singular> {
+        Ok(slab.scatter(share)?.sigma)
+    }
+
+    fn joined(&self, left: &Enclosure, right: &Enclosure) -> Result<Enclosure, Singular> {
+        Ok(merge(left, right, self.basis.rightward(), self.effort.floor())?.sigma)
+    }
+}
+
+impl<'a> Attempt<'a> {
+    /// The stretch that is the hull of the supports.
+    pub(crate) fn ascend<A: Ascent<'a>>(&'a self, ascent: &A) -> Result<A::Stretch, Singular> {
+        let tree = Tree {
+            attempt: self,
+            ascent,
+        };
+        let components: Vec<&Component> = self.potential.components.iter().collect();
+        match self.potential.cuts.len() {
+            0 => tree.piece([&Rational::new(); 2], &[], 1.0),
+            cuts => tree.stretch(0..cuts - 1, &components, 1.0),
+        }
+    }
+}
+
+struct Tree<'a, 'b, A> {
+    attempt: &'a Attempt<'a>,
+    ascent: &'b A,
+}
+
+impl<'a, A: Ascent<'a>> Tree<'a, '_, A> {
+    fn joined(
+        &self,
+        left: impl FnOnce() -> Result<A::Stretch, Singular> + Send,
+        right: impl FnOnce() -> Result<A::Stretch, Singular> + Send,
+    ) -> Result<A::Stretch, Singular> {
         let (left, right) = rayon::join(left, right);
-        self.merged(&left?, &right?)
+        self.ascent.joined(&left?, &right?)
     }
 
     /// A run of pieces. `candidates` holds at least the components that are present there.
-    fn stretch(&self, pieces: Range<usize>, candidates: &[&Component], share: f64) -> Scattering {
+    fn stretch(
+        &self,
+        pieces: Range<usize>,
+        candidates: &[&'a Component],
+        share: f64,
+    ) -> Result<A::Stretch, Singular> {
         let is_present =
             |c: &&Component| c.pieces.start < pieces.end && pieces.start < c.pieces.end;
         let present: Vec<&Component> = candidates.iter().copied().filter(is_present).collect();
-        if pieces.len() == 1 || present.is_empty() {
+        if pieces.len() == 1 || (present.is_empty() && !A::KEEPS_CUTS) {
             return self.piece(
-                [pieces.start, pieces.end].map(|cut| &self.potential.cuts[cut]),
+                [pieces.start, pieces.end].map(|cut| &self.attempt.potential.cuts[cut]),
                 &present,
                 share,
             );
@@ -63,17 +120,21 @@ impl Attempt<'_> {
     }
 
     /// An interval that every one of `components` covers.
-    fn piece(&self, ends: [&Rational; 2], components: &[&Component], share: f64) -> Scattering {
+    fn piece(
+        &self,
+        ends: [&Rational; 2],
+        components: &[&'a Component],
+        share: f64,
+    ) -> Result<A::Stretch, Singular> {
+        let Self { attempt, ascent } = *self;
         let length = Rational::from(ends[1] - ends[0]);
         if components.is_empty() {
-            (self.progress)(share);
-            return Ok(self.gap(&length));
+            (attempt.progress)(share);
+            return Ok(ascent.gap(&length));
         }
-        let count = slab_count(
-            self.rates(components),
-            Ball::new(53, &length).magnitude(),
-            self.effort.bits,
-        );
+        let size = Ball::new(53, &length).magnitude();
+        let count = slab_count(attempt.rates(components), size, attempt.effort.bits)
+            .max(ascent.density() * size);
         if components
             .iter()
             .any(|component| component.legendre.len() > 1)
@@ -81,16 +142,19 @@ impl Attempt<'_> {
             return self.slabs(ends, components, count.to_f64().ceil() as usize, share);
         }
         // Where nothing depends on x, each merge of a slab with itself doubles its length.
-        let doublings = (count.log2() + 1).max(0) as u32;
-        let slab = Slab::new(
-            self,
-            [ends[0], &((length >> doublings) + ends[0])],
-            components,
-        );
+        let mut doublings = (count.log2() + 1).max(0) as u32;
+        let slab = loop {
+            let end = (length.clone() >> doublings) + ends[0];
+            let slab = Slab::new(attempt, [ends[0], &end], components);
+            if ascent.admits(&slab) {
+                break slab;
+            }
+            doublings += 1;
+        };
         // The slab takes about as long as ten merges.
         let step = share / f64::from(doublings + 10);
-        (0..doublings).try_fold(slab.scatter(10.0 * step)?, |half, _| {
-            self.merged(&half, &half).inspect(|_| (self.progress)(step))
+        (0..doublings).try_fold(ascent.slab(slab, 10.0 * step)?, |half, _| {
+            (ascent.joined(&half, &half)).inspect(|_| (attempt.progress)(step))
         })
     }
 
@@ -98,12 +162,12 @@ impl Attempt<'_> {
     fn slabs(
         &self,
         [left, right]: [&Rational; 2],
-        components: &[&Component],
+        components: &[&'a Component],
         count: usize,
         share: f64,
-    ) -> Scattering {
+    ) -> Result<A::Stretch, Singular> {
         if count <= 1 {
-            let slab = Slab::new(self, [left, right], components);
+            let slab = Slab::new(self.attempt, [left, right], components);
             return self.bisected([left, right], components, (slab.cost(), slab), share);
         }
         let (first, second) = (count / 2, count - count / 2);
@@ -121,17 +185,17 @@ impl Attempt<'_> {
     fn bisected(
         &self,
         [left, right]: [&Rational; 2],
-        components: &[&Component],
-        (cost, slab): (f64, Slab),
+        components: &[&'a Component],
+        (cost, slab): (f64, Slab<'a>),
         share: f64,
-    ) -> Scattering {
+    ) -> Result<A::Stretch, Singular> {
         let middle = Rational::from(left + right) / 2u8;
         let halves = [[left, &middle], [&middle, right]];
         let [first, second] = halves
-            .map(|ends| Slab::new(self, ends, components))
+            .map(|ends| Slab::new(self.attempt, ends, components))
             .map(|half| (half.cost(), half));
-        if cost < first.0 + second.0 {
-            return slab.scatter(share);
+        if cost < first.0 + second.0 && self.ascent.admits(&slab) {
+            return self.ascent.slab(slab, share);
         }
         let part = |ends, half| self.bisected(ends, components, half, share / 2.0);
         self.joined(|| part(halves[0], first), || part(halves[1], second))

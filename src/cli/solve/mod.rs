@@ -16,11 +16,12 @@ use crate::{Exact, Levels, Method, Problem, Quantity, Result, Scattering, Soluti
 /// Prints a CSV table with the columns energy,out_level,out_dir,in_level,in_dir,re,im. Entry
 /// (out, in) is the amplitude leaving in one mode for a unit wave arriving in another; direction +1
 /// moves right. With --digits there is one more column, radius: the true level-N values of re and
-/// im each lie within it of the printed ones.
+/// im each lie within it of the printed ones. With --physical those of the untruncated problem do.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   edgewave solve problem.toml -o s.csv
-  edgewave solve problem.toml --levels 20 --digits 50 --quantity tr")]
+  edgewave solve problem.toml --levels 20 --digits 50 --quantity tr
+  edgewave solve problem.toml --digits 20 --physical")]
 pub struct Args {
     /// The problem file, in TOML or JSON
     problem: PathBuf,
@@ -32,6 +33,10 @@ pub struct Args {
     /// Use the oracle, and prove this many decimals
     #[arg(long, value_name = "D", conflicts_with = "method")]
     digits: Option<usize>,
+
+    /// With --digits: prove S of the equation itself, at a level that the oracle picks
+    #[arg(long, requires = "digits", conflicts_with_all = ["levels", "tol"])]
+    physical: bool,
 
     /// The truncation level, in place of the file's; auto raises it until S converges
     #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
