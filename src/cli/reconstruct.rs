@@ -165,7 +165,7 @@ impl Args {
         found.remarks.notes.iter().for_each(|note| say!("{note}"));
         warn(found.warnings());
         if let Some(digits) = self.digits {
-            explain_radii(&found, digits);
+            explain_radii(&found, digits, self.hermitian);
         }
         if let Some((fit, path)) = fit.zip(self.potential.as_ref()) {
             fit.problem().write_to(Some(path), &[])?;
@@ -181,12 +181,13 @@ impl Args {
     }
 }
 
-fn explain_radii(found: &Reconstruction, digits: usize) {
+fn explain_radii(found: &Reconstruction, digits: usize, is_hermitian: bool) {
     let remarks = &found.remarks;
     let scope = (remarks.scope.filter(|_| !remarks.extent_is_assumed)).map(|e| e.to_string());
     if found.conditions().is_empty() {
-        let scope = scope.map_or(String::new(), |scope| format!(" and {scope}"));
-        say!("the radii are proven, given that the table holds Born data{scope}");
+        let class = if is_hermitian { "" } else { " of a scalar V" };
+        let scope = scope.map_or(String::new(), |scope| format!(", and that {scope}"));
+        say!("the radii are proven, given that the table holds Born data{class}{scope}");
     } else {
         say!("the radii are conditional, not proven. They hold if");
         (found.conditions().iter().chain(&scope)).for_each(|condition| say!("  - {condition}"));

@@ -214,7 +214,7 @@ impl Inversion {
                 _ => budget,
             };
             let search = Search::new(&objective, self, &gauge, settled.is_none());
-            match search.run(ending.coefficients.clone(), &mut trail) {
+            match search.and_then(|search| search.run(ending.coefficients.clone(), &mut trail)) {
                 Ok(reached) => ending = reached,
                 Err(_) if watch.is_interrupted() => ending.stop = Stop::Interrupted,
                 Err(error) => return Err(error),

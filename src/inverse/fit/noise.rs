@@ -29,28 +29,45 @@ pub struct Signal<'a> {
     objective: &'a Objective<'a>,
     noise: Noise,
     free: Vec<Complex64>,
+    /// The entries when every unknown is zero: those of the formula terms alone.
+    background: Vec<Complex64>,
     /// The weights as given.
     pub weights: Vec<f64>,
-    /// Π at V = 0.
-    pub power: f64,
 }
 
 impl<'a> Signal<'a> {
-    pub fn new(objective: &'a Objective<'a>, noise: Noise) -> Self {
-        let (free, weights) = (objective.free_values(), objective.observations.weights());
-        Self {
-            power: objective.misfit(&free, &weights),
+    pub fn new(objective: &'a Objective<'a>, noise: Noise) -> Result<Self> {
+        let (free, unknowns) = (objective.free_values(), objective.unknowns);
+        let background = match unknowns.problem().formulas() {
+            [] => free.clone(),
+            _ => {
+                objective
+                    .values(&unknowns.problem_at(&vec![0.0; unknowns.count()])?)?
+                    .0
+            }
+        };
+        Ok(Self {
+            weights: objective.observations.weights(),
             objective,
             noise,
             free,
-            weights,
-        }
+            background,
+        })
     }
 
     /// Multiplies each weight by a factor.
     pub fn reweight(&mut self, factors: impl Iterator<Item = f64>) {
         (self.weights.iter_mut().zip(factors)).for_each(|(weight, factor)| *weight *= factor);
-        self.power = self.objective.misfit(&self.free, &self.weights);
+    }
+
+    /// Π when every unknown is zero: what a fit has to explain.
+    pub fn sought(&self) -> f64 {
+        self.objective.misfit(&self.background, &self.weights)
+    }
+
+    /// Π at V = 0, by which relative noise goes.
+    fn power(&self) -> f64 {
+        self.objective.misfit(&self.free, &self.weights)
     }
 
     pub fn is_noisy(&self) -> bool {
@@ -82,7 +99,7 @@ impl<'a> Signal<'a> {
         }
         let unexplained =
             self.objective.misfit(values, &self.weights) - self.expected_misfit(values);
-        let share = (unexplained / self.power.max(f64::MIN_POSITIVE)).clamp(FLOOR * FLOOR, 1.0);
+        let share = (unexplained / self.power().max(f64::MIN_POSITIVE)).clamp(FLOOR * FLOOR, 1.0);
         self.precisions_above(values, share)
     }
 
@@ -93,7 +110,7 @@ impl<'a> Signal<'a> {
     }
 
     fn precisions_above(&self, values: &[Complex64], share: f64) -> Vec<f64> {
-        let floor = share * self.power / self.weights.iter().sum::<f64>();
+        let floor = share * self.power() / self.weights.iter().sum::<f64>();
         let least = self.objective.tolerance.powi(2);
         let precision =
             |(size, w): (f64, &f64)| w / (self.variance(size + floor) + w * least).max(1e-150);

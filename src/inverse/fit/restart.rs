@@ -154,7 +154,7 @@ impl Search<'_> {
     fn approach(&self, coefficients: Vec<f64>, trail: &mut Trail<'_>) -> Option<Point> {
         let objective = self.objective.with_tolerance(APPROACH_TOLERANCE).ok()?;
         let settings = Inversion::new();
-        let mut search = Search::new(&objective, &settings, self.gauge, true);
+        let mut search = Search::new(&objective, &settings, self.gauge, true).ok()?;
         let speeds = objective.speeds();
         let fastest = speeds.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         // The floor serves data that hold closed modes alone.

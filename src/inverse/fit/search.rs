@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
         settings: &'a Inversion,
         gauge: &'a Mat<f64>,
         physical: bool,
-    ) -> Self {
+    ) -> Result<Self> {
         let unknowns = objective.unknowns;
         let (norms, start, problem) = (unknowns.norms(), unknowns.start(), unknowns.problem());
         let occupied = unknowns
@@ -140,10 +140,10 @@ impl<'a> Search<'a> {
             Model::KleinGordon => (2.0 * energy / root, energy * energy * root),
         };
         let size = Col::from_fn(start.len(), |i| start[i] * norms[i]).norm_l2();
-        Self {
+        Ok(Self {
             objective,
             settings,
-            signal: Signal::new(objective, settings.noise),
+            signal: Signal::new(objective, settings.noise)?,
             norms,
             start,
             radian,
@@ -151,7 +151,7 @@ impl<'a> Search<'a> {
             gauge,
             fixes_gauge: physical && gauge.ncols() > 0,
             reach: size.max(barrier).max(4.0 * radian),
-        }
+        })
     }
 
     pub fn run(&self, coefficients: Vec<f64>, trail: &mut Trail<'_>) -> Result<Ending> {
@@ -297,7 +297,7 @@ impl<'a> Search<'a> {
         } else if self.gauge.ncols() > 0 && self.is_faint(point.misfit) {
             // The whole signal may be what truncation makes of a gauge field.
             Stop::Minimum
-        } else if point.misfit > POOR_SHARE * POOR_SHARE * signal.power {
+        } else if point.misfit > POOR_SHARE * POOR_SHARE * signal.sought() {
             Stop::PoorFit
         } else {
             Stop::Minimum
@@ -316,7 +316,7 @@ impl<'a> Search<'a> {
             } else {
                 shown.max(rounding)
             },
-            share: (point.misfit / signal.power.max(f64::MIN_POSITIVE)).sqrt(),
+            share: (point.misfit / signal.sought().max(f64::MIN_POSITIVE)).sqrt(),
             excess: signal.is_noisy().then(|| signal.excess(&point.values)),
             coefficients: point.coefficients,
             misfit: point.misfit,
