@@ -156,13 +156,15 @@ impl Extent {
 impl fmt::Display for Extent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Rounded down, since the clause is a condition.
-        let [reach, norm] = [self.reach, self.norm].map(|bound| match bound {
-            0.0 => "0".into(),
-            _ => {
-                let text = format!("{bound:.15e}");
-                let (digits, exponent) = text.split_at(text.find('e').unwrap_or(0));
-                let head = digits[..4].trim_end_matches('0').trim_end_matches('.');
-                format!("{head}{exponent}").replace("e0", "")
+        let [reach, norm] = [self.reach, self.norm].map(|bound| {
+            let text = format!("{bound:.14e}");
+            let (digits, exponent) = text.split_at(text.find('e').expect("it is scientific"));
+            let short: f64 = format!("{}{exponent}", &digits[..4])
+                .parse()
+                .expect("it is a number");
+            match short {
+                0.0 | 1e-3..1e5 => format!("{short}"),
+                _ => format!("{short:e}"),
             }
         });
         write!(f, "V lies within |x| ≤ {reach}, and ∫ sup|V| dx ≤ {norm}")
@@ -206,6 +208,12 @@ mod tests {
     use super::super::plan::Scheme;
     use super::*;
     use crate::{Levels, Pauli, Quantity, Solver};
+
+    #[test]
+    fn bounds_are_rounded_down_in_print() {
+        let text = Extent::new(0.3, 2.7189e20).unwrap().to_string();
+        assert_eq!(text, "V lies within |x| ≤ 0.3, and ∫ sup|V| dx ≤ 2.71e20");
+    }
 
     /// Short supports make the bound nearly sharp: far out through the phase, and at the origin
     /// through the fluxes.

@@ -40,7 +40,7 @@ fn a_rounded_energy_beside_a_zero_of_the_transform() {
     let truth = ["1.4667e-7", "0"];
 
     let unaided = reconstruct(&[&data], options);
-    unaided.fails(0, &[CONDITIONAL, "|x| ≤ 1e1", "--problem"]);
+    unaided.fails(0, &[CONDITIONAL, "|x| ≤ 10,", "--problem"]);
     assert!(radius(&unaided, truth).1 && !unaided.stderr.contains(PROVEN));
     for bounds in [["--problem", &problem], ["--extent", "1.5,4.5"]] {
         let run = reconstruct(&[&data, bounds[0], bounds[1]], options);

@@ -7,6 +7,7 @@ mod commands;
 mod gradient;
 mod noise;
 mod recovery;
+mod safety;
 mod visibility;
 
 use edgewave::{Exact, Observations, Problem, Quantity, Solver, Term};
