@@ -67,6 +67,11 @@ impl Progress {
         })
     }
 
+    /// For work that must clear up before it stops, and so cannot wait for its next report.
+    pub(crate) fn is_cancelled(&self) -> bool {
+        (self.0.as_ref()).is_some_and(|observer| observer.is_cancelled())
+    }
+
     fn report(&self, event: impl FnOnce(&dyn Observer)) {
         if let Some(observer) = &self.0 {
             if observer.is_cancelled() {

@@ -3,66 +3,19 @@
 //! Errors are held as logarithms, since those of a 1,000-digit code are no `f64`.
 
 use std::fmt;
-use std::str::FromStr;
 
 use num_complex::Complex64;
 use num_rational::BigRational;
 use serde::Serialize;
 
+use super::tolerance::{Tolerance, log10_sum};
 use crate::solution::truncation::power_of_ten;
-use crate::{Error, Exact, Mode, Result};
+use crate::{Exact, Mode};
 
 /// How many entries of each sort a report names.
 const LISTED: usize = 5;
 /// Above this relative size, a difference of rounded numbers is right to three digits.
 const RESOLVED_IN_F64: f64 = 1e-12;
-
-/// The largest error that passes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Tolerance {
-    pub log10: f64,
-}
-
-impl Tolerance {
-    /// For a problem that is no fixture.
-    pub const DEFAULT: Self = Self { log10: -10.0 };
-
-    pub fn new(value: f64) -> Self {
-        Self {
-            log10: value.log10(),
-        }
-    }
-
-    /// The decimals of a reference whose own error does not count beside it.
-    #[cfg(feature = "oracle")]
-    pub fn digits(self) -> usize {
-        ((3.0 - self.log10) as usize).clamp(20, crate::problem::limits::DIGITS)
-    }
-
-    pub fn value(self) -> f64 {
-        10f64.powf(self.log10)
-    }
-}
-
-impl FromStr for Tolerance {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let value: Exact = text.parse()?;
-        if value.is_negative() || value.is_zero() || value > 1.into() {
-            return Err(Error::input("a tolerance must be above 0 and at most 1"));
-        }
-        Ok(Self {
-            log10: value.log10(),
-        })
-    }
-}
-
-impl fmt::Display for Tolerance {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&power_of_ten(self.log10).replace(".0e", "e"))
-    }
-}
 
 /// A complex number, exact and rounded.
 #[derive(Clone, Debug)]
@@ -79,6 +32,17 @@ impl From<[Exact; 2]> for Value {
 }
 
 impl Value {
+    /// The shortest decimals that round to it; `None` for NaN or ∞.
+    pub fn of(z: Complex64) -> Option<Self> {
+        Some([z.re.try_into().ok()?, z.im.try_into().ok()?].into())
+    }
+
+    /// Σ weight·value, in `f64`.
+    pub fn combined(values: [&Option<Self>; 3], weights: [f64; 3]) -> Option<Self> {
+        let term = |k: usize| Some(weights[k] * values[k].as_ref()?.rounded);
+        Self::of((0..3).map(term).sum::<Option<_>>()?)
+    }
+
     /// log₁₀|self − other|.
     pub fn log10_distance(&self, other: &Self) -> f64 {
         let distance = (self.rounded - other.rounded).norm();
@@ -201,7 +165,7 @@ pub struct Deviation {
 pub struct Grade {
     /// log₁₀ of the largest error that is not held against the table: the tolerance, and the
     /// reference's own uncertainty.
-    log10_allowed: f64,
+    pub log10_allowed: f64,
     pub compared: usize,
     /// How many of those are out of tolerance.
     pub wrong: usize,
@@ -210,19 +174,21 @@ pub struct Grade {
     pub missing: Listing,
     pub extra: Listing,
     pub not_finite: Listing,
+    /// Found less expected, in the order of recording, on the scale of the errors.
+    pub deviations: Vec<Complex64>,
 }
 
 impl Grade {
     pub fn new(tolerance: Tolerance, log10_uncertainty: f64) -> Self {
-        let share = 10f64.powf(log10_uncertainty - tolerance.log10);
         Self {
-            log10_allowed: tolerance.log10 + (1.0 + share).log10(),
+            log10_allowed: log10_sum(tolerance.log10, log10_uncertainty),
             compared: 0,
             wrong: 0,
             worst: Vec::new(),
             missing: Listing::default(),
             extra: Listing::default(),
             not_finite: Listing::default(),
+            deviations: Vec::new(),
         }
     }
 
@@ -233,6 +199,10 @@ impl Grade {
         log10_error: f64,
         label: impl FnOnce() -> Label,
     ) {
+        let difference = found.rounded - expected.rounded;
+        let size = 10f64.powf(log10_error);
+        self.deviations
+            .push(Complex64::from_polar(size, difference.arg()));
         self.compared += 1;
         self.wrong += usize::from(log10_error > self.log10_allowed);
         let place = self
@@ -265,7 +235,12 @@ impl Grade {
         self.compared > 0 && self.wrong + self.extra.count + self.not_finite.count == 0
     }
 
+    /// Whether there is a finite value for each entry, and no other row.
+    pub fn is_complete(&self) -> bool {
+        self.compared > 0 && self.missing.count + self.extra.count + self.not_finite.count == 0
+    }
+
     pub fn is_right(&self) -> bool {
-        self.is_right_as_far_as_it_goes() && self.missing.count == 0
+        self.is_complete() && self.wrong == 0
     }
 }

@@ -1,213 +1,177 @@
-//! One problem put to a code, and the marking of its table.
+//! One problem put to a code.
 
-use std::fmt::Display;
-
-use super::answer::Answer;
-use super::diagnosis::{self, Explanation};
-use super::grade::{Grade, Tolerance};
-use super::reference::{Basis, Reference};
+use super::gradient::Data;
 use super::suite::{Case, Suite};
-use super::{Task, gradient};
-use crate::progress::Progress;
-use crate::solution::top_open;
-use crate::{Levels, Problem, Quantity, Result};
+use super::task::Task;
+use super::tolerance::Tolerance;
+use crate::waveguide::Spectrum;
+use crate::{Error, Levels, Mode, Observations, Problem, Progress, Quantity, Result};
 
+/// One problem put to a solver, and the tolerance to which its answer is held.
+///
+/// ```
+/// use edgewave::conformance::{Mistake, Question};
+/// use edgewave::{Problem, Quantity, Solver};
+///
+/// let problem = Problem::load("examples/problems/mixed.toml")?;
+/// let solution = Solver::new().solve(&problem, Quantity::S)?;
+/// let question = Question::new(problem, Quantity::S)?.with_tolerance("1e-12".parse()?);
+/// assert!(question.check(solution.clone())?.passed());
+///
+/// let conjugated: Vec<_> = solution.matrices().iter().map(|s| s.matrix().conjugate()).collect();
+/// let report = question.check(conjugated)?;
+/// assert_eq!(report.outcomes()[0].mistakes(), [Mistake::Conjugated]);
+/// assert!(report.to_string().contains("the values are complex conjugated"));
+/// # Ok::<(), edgewave::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 pub struct Question {
-    /// A fixture's id, or a file's path.
-    pub name: String,
+    name: String,
     problem: Problem,
     quantity: Quantity,
-    pub tolerance: Tolerance,
+    pub(super) tolerance: Tolerance,
     /// For a gradient.
-    data: Option<gradient::Data>,
-    /// The case that asks the same, and its table.
-    fixture: Option<(Case, String)>,
-}
-
-/// A code's table that could be read.
-pub enum Table {
-    Matrices(Answer),
-    Gradient(gradient::Answer),
-}
-
-pub struct Marking {
-    pub grade: Grade,
-    pub basis: Basis,
-    /// Those that the table cannot tell apart, the likeliest first.
-    pub explanations: Vec<Explanation>,
-    pub notes: Vec<String>,
+    pub(super) data: Option<Data>,
+    /// The case that asks the same.
+    pub(super) case: Option<Case>,
+    pub(super) progress: Progress,
 }
 
 impl Question {
-    pub fn of_case(case: &Case, tolerance: Option<Tolerance>) -> Result<Self> {
-        let data =
-            |text: String| gradient::Data::parse(&text, case.quantity(), &case.place("data.csv"));
+    /// A case of the suite, at its own tolerance.
+    pub fn of_case(case: &Case) -> Result<Self> {
+        let data = |text: String| Data::parse(&text, case.quantity(), &case.place("data.csv"));
         Ok(Self {
             name: case.id().into(),
             data: case.observations()?.map(data).transpose()?,
-            problem: case.problem()?,
-            quantity: case.quantity(),
-            tolerance: tolerance.unwrap_or(Tolerance::new(case.tolerance())),
-            fixture: Some((case.clone(), case.table()?)),
+            tolerance: Tolerance::new(case.tolerance())?,
+            case: Some(case.clone()),
+            ..Self::plain(case.problem()?, case.quantity())
         })
     }
 
-    /// If a fixture asks the same, its values and its tolerance serve.
-    pub fn of_problem(
-        suite: &Suite,
-        name: String,
-        problem: Problem,
-        quantity: Quantity,
-        tolerance: Option<Tolerance>,
-    ) -> Result<Self> {
+    /// A matrix of any problem, at a tolerance of 1e-10. The reference is computed when an answer
+    /// is checked; with automatic levels it is that of the PDE itself.
+    ///
+    /// If a case of the suite asks the same, its values and its tolerance serve.
+    pub fn new(problem: Problem, quantity: Quantity) -> Result<Self> {
+        Self::among(&Suite::builtin()?, problem, quantity)
+    }
+
+    pub(crate) fn among(suite: &Suite, problem: Problem, quantity: Quantity) -> Result<Self> {
         for case in suite.cases() {
             let is_alike = case.task() == Task::Matrix(quantity)
                 && Levels::Fixed(case.levels()) == problem.levels();
             if is_alike && case.problem()? == problem {
-                return Ok(Self {
-                    name,
-                    ..Self::of_case(case, tolerance)?
-                });
+                return Self::of_case(case);
             }
         }
-        let tolerance = tolerance.unwrap_or(Tolerance::DEFAULT);
-        Ok(Self {
-            name,
-            problem,
-            quantity,
-            tolerance,
-            data: None,
-            fixture: None,
-        })
+        Ok(Self::plain(problem, quantity))
     }
 
-    pub fn of_gradient(
-        name: String,
-        problem: Problem,
-        data: gradient::Data,
-        tolerance: Option<Tolerance>,
-    ) -> Self {
-        let (quantity, tolerance) = (
-            data.observations.quantity(),
-            tolerance.unwrap_or(Tolerance::DEFAULT),
-        );
+    /// The gradient of the misfit to `observations`, which is the text of a table of `quantity`.
+    ///
+    /// ```
+    /// use edgewave::conformance::{Question, Suite};
+    /// use edgewave::{Problem, Quantity, Solver};
+    ///
+    /// let observed = Suite::builtin()?.case("sigma0")?.table()?;
+    /// let problem = Problem::load("fixtures/cases/sigma1.toml")?;
+    /// let question = Question::of_gradient(problem, &observed, Quantity::S)?;
+    /// let gradient = Solver::new().gradient(question.problem(), question.observations().unwrap())?;
+    /// assert!(question.check(gradient)?.passed());
+    /// # Ok::<(), edgewave::Error>(())
+    /// ```
+    pub fn of_gradient(problem: Problem, observations: &str, quantity: Quantity) -> Result<Self> {
+        let data = Data::parse(observations, quantity, "the observations")?;
+        Ok(Self::of_data(
+            problem.with_energies(data.observations.energies())?,
+            data,
+        ))
+    }
+
+    pub(crate) fn of_data(problem: Problem, data: Data) -> Self {
+        let quantity = data.observations.quantity();
         Self {
-            name,
+            data: Some(data),
+            ..Self::plain(problem, quantity)
+        }
+    }
+
+    pub(super) fn plain(problem: Problem, quantity: Quantity) -> Self {
+        Self {
+            name: "the problem".into(),
             problem,
             quantity,
-            tolerance,
-            data: Some(data),
-            fixture: None,
+            tolerance: Tolerance::DEFAULT,
+            data: None,
+            case: None,
+            progress: Progress::default(),
         }
     }
 
+    /// Sets what reports call it.
+    #[must_use]
+    pub fn with_name(self, name: impl Into<String>) -> Self {
+        let name = name.into();
+        Self { name, ..self }
+    }
+
+    /// Sets the largest error that passes.
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Sets what watches, and may cancel, the computing of the reference and the diagnosis.
+    #[must_use]
+    pub fn with_progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// A case's id, or the name that was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The problem to solve.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// What is asked for.
     pub fn task(&self) -> Task {
-        self.data
-            .as_ref()
-            .map_or(Task::Matrix(self.quantity), |_| Task::Gradient)
-    }
-
-    /// An error here is the table's fault.
-    pub fn read(&self, text: &str, source: &dyn Display) -> Result<Table> {
         match self.data {
-            Some(_) => gradient::Answer::read(text, source).map(Table::Gradient),
-            None => Answer::read(text, source, self.problem.energies()).map(Table::Matrices),
+            Some(_) => Task::Gradient,
+            None => Task::Matrix(self.quantity),
         }
     }
 
-    /// An error here is not: there is no reference that can decide.
-    pub fn mark(&self, table: &Table, progress: &Progress) -> Result<Marking> {
-        let marking = match (table, &self.data) {
-            (Table::Matrices(answer), _) => self.mark_matrices(answer, progress),
-            (Table::Gradient(answer), Some(data)) => self.mark_gradient(answer, data, progress),
-            (Table::Gradient(_), None) => {
-                unreachable!("only a question with data reads a gradient")
+    /// The matrix that is asked for, or that a gradient's data observe.
+    pub fn quantity(&self) -> Quantity {
+        self.quantity
+    }
+
+    /// For a gradient, what is observed.
+    pub fn observations(&self) -> Option<&Observations> {
+        self.data.as_ref().map(|data| &data.observations)
+    }
+
+    /// For each energy, the labels of the matrix's rows and columns. Fails for TR with automatic
+    /// levels, where they follow the answer's own N.
+    pub fn modes(&self) -> Result<Vec<Vec<Mode>>> {
+        let levels = match (self.problem.levels(), self.quantity) {
+            (Levels::Fixed(levels), _) => levels,
+            (Levels::Auto, Quantity::Tr) => {
+                let cause = "the modes of TR depend on the level N, which the problem leaves open";
+                return Err(Error::input(cause).concerning("levels"));
             }
+            (Levels::Auto, _) => crate::problem::limits::LEVELS,
         };
-        marking.map_err(|error| error.at(&self.name))
-    }
-
-    fn mark_gradient(
-        &self,
-        answer: &gradient::Answer,
-        data: &gradient::Data,
-        progress: &Progress,
-    ) -> Result<Marking> {
-        let (problem, tolerance) = (&self.problem, self.tolerance);
-        let stored = |(case, table): &(Case, String)| {
-            gradient::Reference::stored(problem, data, case.levels(), case.digits(), table)
+        let modes = |energy| {
+            self.quantity
+                .modes(&Spectrum::new(self.problem.model(), energy), levels)
         };
-        let reference = match self.fixture.as_ref().map(stored).transpose()? {
-            Some(stored) if stored.basis.is_final(tolerance) => stored,
-            _ => gradient::Reference::computed(problem, data, tolerance, progress)?,
-        };
-        reference.basis.check(tolerance)?;
-        let grade = answer.grade(&reference, tolerance);
-        let explanations = gradient::diagnose(answer, &reference, data, &grade);
-        Ok(Marking {
-            grade,
-            basis: reference.basis,
-            explanations,
-            notes: Vec::new(),
-        })
-    }
-
-    fn mark_matrices(&self, answer: &Answer, progress: &Progress) -> Result<Marking> {
-        let mut notes = Vec::new();
-        let reference = self.reference(answer, &mut notes, progress)?;
-        reference.basis.check(self.tolerance)?;
-        let grade = answer.grade(&reference, self.tolerance);
-        let explanations = diagnosis::diagnose(answer, &reference, &grade, self.tolerance);
-        let estimate = self
-            .fixture
-            .as_ref()
-            .and_then(|(case, _)| case.truncation_estimate());
-        if let Some(estimate) =
-            estimate.filter(|estimate| grade.wrong > 0 && grade.log10_error() <= estimate.log10())
-        {
-            notes.push(format!(
-                "the error is within this case's truncation estimate of {estimate:e}: the values may be right for the physical problem"
-            ));
-        }
-        Ok(Marking {
-            grade,
-            basis: reference.basis,
-            explanations,
-            notes,
-        })
-    }
-
-    fn reference(
-        &self,
-        answer: &Answer,
-        notes: &mut Vec<String>,
-        progress: &Progress,
-    ) -> Result<Reference> {
-        if let Some((_, table)) = &self.fixture {
-            let stored = Reference::stored(&self.problem, self.quantity, table)?;
-            if stored.basis.is_final(self.tolerance) {
-                return Ok(stored);
-            }
-        }
-        let mut problem = self.problem.clone();
-        if (self.quantity, problem.levels()) == (Quantity::Tr, Levels::Auto) {
-            let given = answer
-                .rows
-                .iter()
-                .flatten()
-                .map(|row| row.out.level.max(row.incoming.level));
-            let levels = given.fold(top_open(&problem), usize::max);
-            notes.push(format!(
-                "TR depends on the level N, which the problem leaves open; N = {levels} is taken from the table (--levels sets it)"
-            ));
-            problem = problem.with_levels(Levels::Fixed(levels))?;
-        }
-        Reference::computed(
-            &problem,
-            self.quantity,
-            self.tolerance,
-            answer.printed_digits(),
-            progress,
-        )
+        Ok(self.problem.energies().iter().map(modes).collect())
     }
 }

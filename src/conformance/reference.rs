@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::answer::distinct;
-use super::grade::{Tolerance, Value};
+use super::grade::Value;
+use super::potential;
+use super::provenance::{Provenance, Source};
+use super::tolerance::{Tolerance, of_modulus};
 use crate::progress::Progress;
-use crate::solution::truncation::power_of_ten;
 use crate::solution::{self, Shard};
 use crate::table::read;
 use crate::waveguide::Spectrum;
@@ -14,50 +15,18 @@ use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Solver};
 /// The least error that the f64 solver is asked for.
 const F64_AIM: f64 = 1e-14;
 
-/// Who computed a reference.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Source {
-    Fixture,
-    #[cfg(feature = "oracle")]
-    Oracle,
-    F64,
-}
-
-/// How far a reference can be trusted.
-#[derive(Clone, Debug)]
-pub struct Basis {
-    pub source: Source,
-    pub levels: usize,
-    pub log10_uncertainty: f64,
-    /// Whether the uncertainty is an enclosure rather than an estimate.
-    pub proven: bool,
-}
-
-impl Basis {
-    fn supports(&self, tolerance: Tolerance) -> bool {
-        self.log10_uncertainty <= tolerance.log10
-    }
-
-    /// Whether there is nothing to gain from computing another reference.
-    pub fn is_final(&self, tolerance: Tolerance) -> bool {
-        self.supports(tolerance) || cfg!(not(feature = "oracle"))
-    }
-
-    pub fn check(&self, tolerance: Tolerance) -> Result<()> {
-        if self.supports(tolerance) {
-            return Ok(());
+/// The energies without repetition, in order, and how often each is given.
+pub fn distinct(energies: &[Exact]) -> (Vec<Exact>, Vec<usize>) {
+    let (mut values, mut counts, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+    for energy in energies {
+        let place = *places.entry(energy).or_insert(values.len());
+        if place == values.len() {
+            values.push(energy.clone());
+            counts.push(0);
         }
-        let remedy = if cfg!(feature = "oracle") {
-            ""
-        } else {
-            ", or install edgewave with its oracle (the default)"
-        };
-        Err(Error::input(format!(
-            "the reference is good to {}, which cannot decide the tolerance {tolerance}; loosen --tol{remedy}",
-            power_of_ten(self.log10_uncertainty)
-        )))
+        counts[place] += 1;
     }
+    (values, counts)
 }
 
 /// The entries at one energy, row by row.
@@ -100,7 +69,7 @@ pub struct Reference {
     pub problem: Problem,
     pub quantity: Quantity,
     pub matrices: Vec<Matrix>,
-    pub basis: Basis,
+    pub provenance: Provenance,
 }
 
 impl Reference {
@@ -127,13 +96,20 @@ impl Reference {
                 Ok([entry.re, entry.im])
             })
         });
-        let basis = Basis {
+        let provenance = Provenance {
             source: Source::Fixture,
             levels,
+            is_physical: false,
             log10_uncertainty: of_modulus(log10_radius),
             proven: true,
+            projection_effect: 0.0,
         };
-        Self::new(problem, quantity, matrices.collect::<Result<_>>()?, basis)
+        Self::new(
+            problem,
+            quantity,
+            matrices.collect::<Result<_>>()?,
+            provenance,
+        )
     }
 
     /// By the oracle where that is quick, to more digits than the table prints, or where `f64` is
@@ -157,7 +133,8 @@ impl Reference {
         };
         let by_f64 = || Self::approximate(problem, quantity, tolerance, progress);
         let by_oracle = |digits| Self::proven(problem, quantity, digits, tolerance, progress);
-        let decides = |reference: &Self| reference.basis.log10_uncertainty <= tolerance.log10 - 1.0;
+        let decides =
+            |reference: &Self| reference.provenance.log10_uncertainty <= tolerance.log10 - 1.0;
         match [wanted, needed].into_iter().find(is_quick) {
             Some(digits) => {
                 by_oracle(digits).or_else(|error| by_f64().ok().filter(decides).ok_or(error))
@@ -207,13 +184,20 @@ impl Reference {
                 Ok([value.re.try_into()?, value.im.try_into()?])
             })
         });
-        let basis = Basis {
+        let provenance = Provenance {
             source: Source::F64,
             levels: solution.levels(),
+            is_physical: problem.levels() == Levels::Auto,
             log10_uncertainty: uncertainty.log10(),
             proven: false,
+            projection_effect: 0.0,
         };
-        Self::new(&problem, quantity, matrices.collect::<Result<_>>()?, basis)
+        Self::new(
+            &problem,
+            quantity,
+            matrices.collect::<Result<_>>()?,
+            provenance,
+        )
     }
 
     /// By the oracle. Automatic levels aim well below the tolerance.
@@ -240,34 +224,41 @@ impl Reference {
         let truncation = solution
             .truncation_estimate()
             .filter(|_| quantity != Quantity::Born);
-        let basis = Basis {
+        let provenance = Provenance {
             source: Source::Oracle,
             levels: solution.levels(),
-            log10_uncertainty: of_modulus(-(digits as f64)).max(truncation.unwrap_or(0.0).log10()),
+            is_physical: problem.levels() == Levels::Auto,
+            log10_uncertainty: super::tolerance::log10_sum(
+                of_modulus(-(digits as f64)),
+                truncation.unwrap_or(0.0).log10(),
+            ),
             proven: truncation.is_none(),
+            projection_effect: 0.0,
         };
-        Self::new(&problem, quantity, matrices.collect::<Result<_>>()?, basis)
+        Self::new(
+            &problem,
+            quantity,
+            matrices.collect::<Result<_>>()?,
+            provenance,
+        )
     }
 
     fn new(
         problem: &Problem,
         quantity: Quantity,
         matrices: Vec<Matrix>,
-        basis: Basis,
+        provenance: Provenance,
     ) -> Result<Self> {
-        let problem = problem.clone().with_levels(Levels::Fixed(basis.levels))?;
+        let problem = problem
+            .clone()
+            .with_levels(Levels::Fixed(provenance.levels))?;
         Ok(Self {
             problem,
             quantity,
             matrices,
-            basis,
+            provenance,
         })
     }
-}
-
-/// log₁₀ of the bound on a modulus, from that on each part.
-fn of_modulus(log10_radius: f64) -> f64 {
-    log10_radius + 0.5 * std::f64::consts::LOG10_2
 }
 
 /// A rough measure of the cost of the level-N problem: the cube of the matrices' size, for each
@@ -284,6 +275,14 @@ pub fn work(problem: &Problem, levels: usize) -> f64 {
         let height: f64 = term.legendre().iter().map(|c| c.to_f64().abs()).sum();
         let tallest = supports.entry(term.support()).or_default();
         *tallest = tallest.max(height + term.legendre().len() as f64);
+    }
+    for term in problem.formulas() {
+        /// About the degree that a smooth formula needs.
+        const DEGREE: f64 = 30.0;
+        let values = potential::glance(term).concat();
+        let height = values.iter().fold(0.0, |height, v| v.abs().max(height));
+        let tallest = supports.entry(term.support()).or_default();
+        *tallest = tallest.max(height + DEGREE);
     }
     let slabs = supports.iter().map(|([left, right], height)| {
         ((right - left).to_f64() * (wavenumber + height) / 4.0).ceil()

@@ -58,7 +58,15 @@ fn a_path_with_spaces_and_quotes_reaches_the_command_whole() {
     let scratch = Scratch::new();
     let folder = scratch.path(r#"it's a "folder" $HOME `x` \ ; é"#);
     std::fs::create_dir(&folder).unwrap();
-    for placeholder in ["{}", "'{}'", "\"{}\"", "\"'\"/../../{}"] {
+    for placeholder in [
+        "{}",
+        "'{}'",
+        "\"{}\"",
+        "\"'\"/../../{}",
+        "\"$(ls {})\"",
+        "\"`ls {}`\"",
+        "\"$( (ls '{}') )\"",
+    ] {
         let command = format!("set -- {placeholder}; test -f \"${{1#*../..}}\" && {RIGHT}");
         let args = ["check", "--run", &command, "--case", "barrier"];
         let output = Command::new(BINARY)
@@ -118,6 +126,51 @@ fn a_time_out_kills_the_children_too() {
     );
     assert_eq!(report["summary"], "timed out after 1.5 s (--timeout)");
     assert!(has_died(&child));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_time_out_reaches_a_child_in_a_group_of_its_own() {
+    let scratch = Scratch::new();
+    let child = scratch.path("child");
+    let command = format!("timeout 100 sh -c \"echo \\$\\$ > '{child}'; exec sleep 100\"; {RIGHT}");
+    assert_eq!(run(&command, &["--timeout", "1.5"])["verdict"], "error");
+    assert!(has_died(&child));
+}
+
+#[test]
+fn standard_error_that_is_cut_inside_a_character_stays_text() {
+    for padding in ["", "x", "xx"] {
+        let command =
+            format!("yes √ | head -n 3000 | tr -d '\\n' >&2; printf '{padding}' >&2; false");
+        let stderr = run(&command, &[])["stderr"].take();
+        assert!(
+            stderr
+                .as_str()
+                .unwrap()
+                .trim_end_matches('x')
+                .chars()
+                .all(|c| c == '√'),
+            "{stderr}"
+        );
+    }
+}
+
+#[test]
+fn only_a_study_fills_in_the_resolution() {
+    assert_eq!(
+        run(&format!("test '{{n}}' = \\{{n}} && {RIGHT}"), &[])["verdict"],
+        "pass"
+    );
+    let study = ["--resolutions", "10,0.5"];
+    let command = format!("case {{n}} in 10|0.5) {RIGHT};; esac");
+    assert_eq!(run(&command, &study)["verdict"], "pass");
+    let summary = run(&format!("test {{n}} != 10 && {RIGHT}"), &study)["summary"].take();
+    assert_eq!(
+        summary,
+        "at resolution 10, the command ended with exit status: 1"
+    );
+    edgewave(&[&["check", "--run", RIGHT][..], &study].concat()).fails(2, &["needs {n}"]);
 }
 
 #[test]

@@ -225,6 +225,25 @@ fn bad_input_is_refused() {
         (&["barrier"], "CANDIDATE"),
         (&["barrier", table, "--tol", "0"], "above 0"),
         (&["barrier", table, "--tol", "nan"], "not a finite number"),
+        (&["barrier", table, "--tol", "1e-10001"], "10000 decimals"),
+        (&["barrier", table, table], "needs --resolutions"),
+        (
+            &["barrier", table, table, "--resolutions", "1,2,3"],
+            "as many tables",
+        ),
+        (
+            &["barrier", table, table, "--resolutions", "2,2"],
+            "given twice",
+        ),
+        (
+            &["barrier", table, table, "--resolutions", "-1,2"],
+            "positive",
+        ),
+        (
+            &["barrier", table, "--resolutions", "2"],
+            "from 2 resolutions",
+        ),
+        (&["barrier", table, "--order", "2"], "--resolutions"),
         (&["barrier", table, "--rung", "hard"], "need --run"),
         (
             &["threshold", table, "--quantity", "tr"],

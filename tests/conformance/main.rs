@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bugs;
 #[cfg(unix)]
 mod commands;
 mod dialects;
@@ -11,10 +12,14 @@ mod formats;
 mod generation;
 mod gradients;
 mod grading;
+mod homemade;
+mod library;
 mod mutants;
 #[cfg(unix)]
 mod mutations;
+mod studies;
 mod suite;
+mod wrong_names;
 
 use serde_json::Value;
 

@@ -227,10 +227,10 @@ fn no_mistake_is_named_when_none_fits() {
             .for_each(|row| row.value = Complex64::cis(random.random_range(0.0..6.0)));
         let mut one_wrong = truth.clone();
         one_wrong[0].value *= 1.05;
-        let twice = problem(id)
-            .with_terms([problem(id).terms(), problem(id).terms()].concat())
-            .unwrap();
-        for rows in [scrambled, one_wrong, solve(&twice, Quantity::S).unwrap()] {
+        let widened = problem(id).to_string()
+            + "[[term]]\nsupport = [0, 1]\nx = { legendre = [0.3] }\ny = { hermite = 0 }";
+        let widened = solve(&widened.parse().unwrap(), Quantity::S).unwrap();
+        for rows in [scrambled, one_wrong, widened] {
             let report = grade(id, table(&rows), &[]);
             assert!(
                 report["summary"]

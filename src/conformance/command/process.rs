@@ -2,55 +2,35 @@
 
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::MAX_OUTPUT;
-use crate::{Error, Result};
+use super::family;
+use crate::files;
 
+/// The most that a command may print: forty times the largest fixture.
+pub const MAX_OUTPUT: u64 = 64 << 20;
 /// Bytes kept from the end of standard error.
 const STDERR_TAIL: usize = 4096;
 /// How long output is awaited from the children of a process that has ended.
 const GRACE: Duration = Duration::from_millis(500);
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 
-/// A flag that ends all running commands. They are in process groups of their own, which Ctrl-C does
-/// not reach.
-pub struct Stop(Arc<AtomicBool>);
-
-impl Stop {
-    pub fn on_interrupt() -> Result<Self> {
-        let flag = Arc::new(AtomicBool::new(false));
-        let stop = Self(flag.clone());
-        ctrlc::set_handler(move || flag.store(true, Ordering::Relaxed))
-            .map_err(|cause| Error::io("catching Ctrl-C", cause))?;
-        Ok(stop)
-    }
-
-    pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
-    }
-
-    pub fn check(&self) -> Result<()> {
-        match self.is_raised() {
-            true => Err(Error::accuracy("interrupted before all cases were checked")),
-            false => Ok(()),
-        }
-    }
+pub enum Fault {
+    Flooded,
+    Stopped,
+    TimedOut,
+    Status(ExitStatus),
 }
 
 pub struct Ended {
     /// `None` if it succeeded in time.
-    pub fault: Option<String>,
+    pub fault: Option<Fault>,
     pub stdout: Vec<u8>,
-    pub stderr: Vec<u8>,
+    /// The end of it.
+    pub stderr: String,
 }
 
 /// Runs `command` to its end, or until it prints or writes to `out` too much. Nothing that it
@@ -59,7 +39,7 @@ pub fn run(
     mut command: Command,
     time_limit: Duration,
     out: &Path,
-    stop: &Stop,
+    is_stopped: &dyn Fn() -> bool,
 ) -> io::Result<Ended> {
     command
         .stdin(Stdio::null())
@@ -77,39 +57,28 @@ pub fn run(
 
     let mut ended = None;
     let cut_short = loop {
-        ended = ended.or_else(|| has_ended(&mut child).then(Instant::now));
+        ended = ended.or_else(|| family::has_ended(&mut child).then(Instant::now));
         let is_drained = stdout.reader.is_finished() && stderr.reader.is_finished();
         let size = out
             .metadata()
             .map_or(0, |file| file.len())
             .max(stdout.bytes().len() as u64);
         match ended {
-            _ if size > MAX_OUTPUT => {
-                break Some(format!(
-                    "the output is over the limit of {} MB",
-                    MAX_OUTPUT >> 20
-                ));
-            }
-            _ if stop.is_raised() => break Some("interrupted".into()),
+            _ if size > MAX_OUTPUT => break Some(Fault::Flooded),
+            _ if is_stopped() => break Some(Fault::Stopped),
             Some(at) if is_drained || at.elapsed() > GRACE => break None,
-            None if start.elapsed() > time_limit => {
-                break Some(format!(
-                    "timed out after {} s (--timeout)",
-                    time_limit.as_secs_f64()
-                ));
-            }
+            None if start.elapsed() > time_limit => break Some(Fault::TimedOut),
             _ => thread::sleep((start.elapsed() / 10).min(LONGEST_NAP)),
         }
     };
-    kill_group(&mut child);
+    family::kill(&mut child);
     let status = child.wait()?;
     let [stdout, stderr] = [stdout, stderr].map(|drain| std::mem::take(&mut *drain.bytes()));
-    let fault = cut_short
-        .or_else(|| (!status.success()).then(|| format!("the command ended with {status}")));
+    let fault = cut_short.or((!status.success()).then_some(Fault::Status(status)));
     Ok(Ended {
         fault,
         stdout,
-        stderr,
+        stderr: tail_text(&stderr),
     })
 }
 
@@ -145,29 +114,18 @@ impl Drain {
     }
 }
 
-/// Does not reap the process, so that its group's id cannot pass to another before the kill.
-#[cfg(unix)]
-fn has_ended(child: &mut Child) -> bool {
-    use rustix::process::{Pid, WaitId, WaitIdOptions as Options, waitid};
-    let options = Options::EXITED | Options::NOHANG | Options::NOWAIT;
-    !matches!(
-        waitid(WaitId::Pid(Pid::from_child(child)), options),
-        Ok(None)
-    )
-}
-
-#[cfg(unix)]
-fn kill_group(child: &mut Child) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    _ = kill_process_group(Pid::from_child(child), Signal::KILL);
-}
-
-#[cfg(not(unix))]
-fn has_ended(child: &mut Child) -> bool {
-    !matches!(child.try_wait(), Ok(None))
-}
-
-#[cfg(not(unix))]
-fn kill_group(child: &mut Child) {
-    _ = child.kill();
+/// The end of standard error as text, although a character may be cut at either end.
+fn tail_text(bytes: &[u8]) -> String {
+    let is_inside_character = |byte: &&u8| **byte & 0xc0 == 0x80;
+    let is_cut = bytes.len() == STDERR_TAIL;
+    let skipped = bytes
+        .iter()
+        .take(if is_cut { 3 } else { 0 })
+        .take_while(is_inside_character);
+    let bytes = &bytes[skipped.count()..];
+    // A legacy code page almost never forms a character of UTF-8 by chance.
+    match bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
+        true => files::decode(String::from_utf8_lossy(bytes).as_bytes()),
+        false => files::decode(bytes),
+    }
 }

@@ -3,10 +3,13 @@
 use num_complex::Complex64;
 
 use super::evidence::Evidence;
+use super::galerkin::{self, Overlaps, Span};
+use super::hypotheses::Hypotheses;
+use super::mistake::Mistake;
 use super::sheet::Sheet;
-use super::{Hypotheses, Mistake, substitute};
+use crate::conformance::potential;
 use crate::conformance::reference::Reference;
-use crate::{Error, Levels, Mode, Quantity, Result};
+use crate::{Error, Levels, Mode, Problem, Quantity, Result};
 
 /// A mistake counts as caught if its error is this many times the tolerance.
 const MARGIN: f64 = 10.0;
@@ -20,23 +23,40 @@ pub fn caught_by(reference: &Reference, tolerance: f64) -> Result<Vec<Mistake>> 
         .matrices
         .iter()
         .map(|matrix| Sheet::from(matrix).points());
-    let evidence = Evidence::new(reference, points.collect(), tolerance);
+    let evidence = Evidence::new(reference, points.collect(), tolerance, &Default::default());
     let (problem, quantity, truth) = (&evidence.problem, evidence.quantity, &evidence.truth);
     let hypotheses = Hypotheses::new(&evidence, true);
 
     let mut seeded: Vec<(Mistake, Vec<Sheet>)> = Vec::new();
-    for (mistake, predict) in hypotheses.predictions() {
+    let mut seed = |mistake, predict: &dyn Fn(usize) -> Option<Sheet>| {
         if seeded.iter().all(|(earlier, _)| *earlier != mistake) {
-            seeded.push((mistake, (0..truth.len()).map(predict).collect()));
+            let sheets = (0..truth.len()).map(predict).collect::<Option<_>>();
+            seeded.extend(sheets.map(|sheets| (mistake, sheets)));
         }
+    };
+    for (mistake, predict) in hypotheses.predictions() {
+        seed(mistake, &predict);
     }
+    let solve = |other: &Result<Problem>, i| evidence.solve(other.as_ref().ok()?, quantity, i);
     let one_more = problem
         .clone()
         .with_levels(Levels::Fixed(evidence.levels + 1));
-    let one_more = one_more
-        .ok()
-        .and_then(|problem| substitute::solve(&problem, quantity));
-    seeded.extend(one_more.map(|sheets| (Mistake::Truncation, sheets)));
+    seed(Mistake::Truncation, &|i| solve(&one_more, i));
+    let halved = potential::scaled(problem, &"0.5".parse()?);
+    seed(Mistake::ScaleOfV, &|i| solve(&halved, i));
+    seed(Mistake::BothAtN, &|i| {
+        let sheet = galerkin::solve(&evidence, Span::ExtraUpper, Overlaps::Exact, i)?;
+        Some(sheet.restricted(|mode| mode != galerkin::SPURIOUS))
+    });
+    seed(Mistake::CoarseQuadrature, &|i| {
+        let nodes = evidence.levels + 1;
+        let rule = Overlaps::Gauss {
+            nodes,
+            is_matched: false,
+            spares_constants: false,
+        };
+        galerkin::solve(&evidence, Span::Right, rule, i)
+    });
     if quantity == Quantity::Born {
         let doubled = |sheet: &Sheet| sheet.clone().scaled(|_| 2.0.into(), |_| Complex64::ONE);
         seeded.push((Mistake::BornFactor, truth.iter().map(doubled).collect()));

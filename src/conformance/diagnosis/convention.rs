@@ -39,7 +39,28 @@ pub enum Relabel {
     RightMoversFirst,
     /// By the sign of ξ.
     Wavenumber,
+    FromOne,
+    /// The modes are sorted by this key, under the usual sequence of labels.
+    SortedBy(fn(Mode) -> (i64, i64)),
 }
+
+/// Orders in which a code may hold its modes: level by level, and by ξ.
+const ORDERS: [fn(Mode) -> (i64, i64); 4] = [
+    |mode| (mode.level as i64, mode.direction.sign().into()),
+    |mode| (mode.level as i64, (-mode.direction.sign()).into()),
+    |mode| {
+        (
+            mode.direction.sign().into(),
+            -(mode.level as i64) * i64::from(mode.direction.sign()),
+        )
+    },
+    |mode| {
+        (
+            mode.direction.sign().into(),
+            mode.level as i64 * i64::from(mode.direction.sign()),
+        )
+    },
+];
 
 /// The conventions that could be mistaken in this quantity. The first of each mistake is its
 /// usual form.
@@ -82,6 +103,8 @@ pub fn all(problem: &Problem, quantity: Quantity) -> Vec<(Mistake, Convention)> 
         list.push((M::BlocksByLead, C::Labels(R::Keep, flip)));
         list.push((M::BlocksByLead, C::Labels(flip, R::Keep)));
     }
+    list.push((M::LevelsFromOne, C::Labels(R::FromOne, R::FromOne)));
+    list.extend(ORDERS.map(|key| (M::ModeOrder, C::Labels(R::SortedBy(key), R::SortedBy(key)))));
     list
 }
 
@@ -148,6 +171,19 @@ impl Relabel {
             Self::Flip => flip_if(&|_| true),
             Self::FlipAboveZero => flip_if(&|mode| mode.level > 0),
             Self::Wavenumber => flip_if(&|mode| runs_backwards(mode, spectrum)),
+            Self::FromOne => {
+                let raised = |&mode: &Mode| Mode {
+                    level: mode.level + 1,
+                    ..mode
+                };
+                modes.iter().map(raised).collect()
+            }
+            Self::SortedBy(key) => {
+                let mut keys: Vec<_> = modes.iter().copied().map(key).collect();
+                keys.sort_unstable();
+                let label = |&mode: &Mode| modes[keys.partition_point(|&other| other < key(mode))];
+                modes.iter().map(label).collect()
+            }
             Self::RightMoversFirst => {
                 let mut labels = modes.to_vec();
                 labels

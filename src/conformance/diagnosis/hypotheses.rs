@@ -1,41 +1,47 @@
 //! The hypotheses, from the cheapest to test to the costliest.
 
-use num_complex::Complex64;
-
 use super::convention::{self, Convention};
-use super::evidence::{Evidence, NOISE};
+use super::evidence::{Evidence, Freedom, NOISE};
+use super::galerkin::{self, Overlaps, SPURIOUS, Span};
+use super::mistake::Mistake;
 use super::sheet::{Point, Sheet};
-use super::{Explanation, Mistake, phases, substitute, truncation};
+use super::substitute::{self, Substitute};
+use super::verdict::Explanation;
+use super::{phases, quadrature, scale, truncation};
 use crate::waveguide::Spectrum;
-use crate::{Levels, Quantity};
+use crate::{Mode, Quantity};
+
+/// The matrix that a mistake gives at an energy, if it can be found.
+type Prediction<'a> = Box<dyn Fn(usize) -> Option<Sheet> + 'a>;
 
 pub struct Hypotheses<'a> {
     evidence: &'a Evidence,
     conventions: Vec<(Mistake, Convention)>,
-    substitutes: Vec<(Mistake, Vec<Sheet>)>,
+    substitutes: Vec<Substitute>,
 }
 
 impl<'a> Hypotheses<'a> {
     /// TR may be far larger than S, so where it is, it stands in for S only `with_closed_modes`.
     pub fn new(evidence: &'a Evidence, with_closed_modes: bool) -> Self {
-        let (problem, quantity) = (&evidence.problem, evidence.quantity);
         let is_all_open = |spectrum: &Spectrum| spectrum.is_open(evidence.levels);
         let with_tr = with_closed_modes || evidence.spectra.iter().all(is_all_open);
         Self {
             evidence,
-            conventions: convention::all(problem, quantity),
-            substitutes: substitute::all(problem, quantity, with_tr),
+            conventions: convention::all(&evidence.problem, evidence.quantity),
+            substitutes: substitute::all(evidence, with_tr),
         }
     }
 
     /// Goes on to costlier hypotheses until one leaves nothing to explain. Where rounding accounts
     /// for the error, only a single mistake can outweigh it.
     pub fn search(&self, is_rounded: bool) -> Vec<Explanation> {
-        let stages = [
+        let stages: [fn(&Self) -> Vec<Explanation>; 7] = [
             Self::singles,
             Self::doubles,
-            Self::with_factor,
-            Self::other_level,
+            |this| truncation::other_level(this.evidence).into_iter().collect(),
+            |this| scale::fits(this.evidence, &this.conventions),
+            Self::both_at_n,
+            |this| quadrature::fit(this.evidence).into_iter().collect(),
             Self::with_phases,
         ];
         let negligible = NOISE.max(1e-7 * self.evidence.base.error.min(1.0)).log10();
@@ -49,26 +55,32 @@ impl<'a> Hypotheses<'a> {
         fits
     }
 
-    /// Each single mistake, and its prediction at an energy.
-    pub fn predictions(&self) -> impl Iterator<Item = (Mistake, Box<dyn Fn(usize) -> Sheet + '_>)> {
+    /// Each single mistake that has nothing to adjust, and its prediction.
+    pub fn predictions(&self) -> impl Iterator<Item = (Mistake, Prediction<'_>)> {
         let Evidence { truth, spectra, .. } = self.evidence;
         let converted = self.conventions.iter().map(move |(mistake, convention)| {
-            let predict = move |i: usize| convention.apply(truth[i].clone(), &spectra[i]);
-            (*mistake, Box::new(predict) as Box<dyn Fn(usize) -> Sheet>)
+            let predict = move |i: usize| Some(convention.apply(truth[i].clone(), &spectra[i]));
+            (*mistake, Box::new(predict) as Prediction<'_>)
         });
-        let solved = self.substitutes.iter().map(|(mistake, sheets)| {
-            (
-                *mistake,
-                Box::new(|i: usize| sheets[i].clone()) as Box<dyn Fn(usize) -> Sheet>,
-            )
+        let solved = self.substitutes.iter().map(|substitute| {
+            let predict = |i| substitute.sheet(self.evidence, i);
+            (substitute.mistake, Box::new(predict) as Prediction<'_>)
         });
         converted.chain(solved)
     }
 
     fn singles(&self) -> Vec<Explanation> {
-        let fit =
-            |(mistake, predict)| Some(Explanation::new([mistake], self.evidence.test(predict)?));
-        self.predictions().filter_map(fit).collect()
+        let evidence = self.evidence;
+        let fit = |(mistake, predict)| Some(Explanation::new([mistake], evidence.test(predict)?));
+        let mut fits: Vec<_> = self.predictions().filter_map(fit).collect();
+        // Where the same levels are open throughout, that is also just another N.
+        if fits
+            .iter()
+            .any(|fit| fit.mistakes == [Mistake::OpenLevelsOnly])
+        {
+            fits.extend(truncation::other_level(evidence));
+        }
+        fits
     }
 
     fn doubles(&self) -> Vec<Explanation> {
@@ -79,9 +91,8 @@ impl<'a> Hypotheses<'a> {
                 .iter()
                 .filter(|(second, _)| *second != first)
             {
-                let remainder = self
-                    .evidence
-                    .test(|i| convention.apply(predict(i), &self.evidence.spectra[i]));
+                let both = |i| Some(convention.apply(predict(i)?, &self.evidence.spectra[i]));
+                let remainder = self.evidence.test(both);
                 fits.extend(
                     remainder.map(|remainder| Explanation::new([first, *second], remainder)),
                 );
@@ -90,96 +101,71 @@ impl<'a> Hypotheses<'a> {
         fits
     }
 
-    /// Born data times the least-squares factor, where enough entries can bear it out.
-    fn with_factor(&self) -> Vec<Explanation> {
-        let Evidence { truth, points, .. } = self.evidence;
-        let pairs = truth.iter().zip(points).flat_map(|(sheet, points)| {
-            let pair = |&(out, incoming, found): &Point| {
-                Some((found, sheet.values[sheet.place(out, incoming)?]))
-            };
-            points.iter().filter_map(pair)
-        });
-        let telling: Vec<_> = pairs.filter(|(_, truth)| truth.norm() > NOISE).collect();
-        let above: Complex64 = telling
-            .iter()
-            .map(|(found, truth)| found * truth.conj())
-            .sum();
-        let factor = above
-            / telling
-                .iter()
-                .map(|(_, truth)| truth.norm_sqr())
-                .sum::<f64>();
-        if self.evidence.quantity != Quantity::Born || telling.len() < 4 || factor.norm() < NOISE {
-            return Vec::new();
-        }
-        let predict = |i: usize| truth[i].clone().scaled(|_| factor, |_| Complex64::ONE);
-        let fit = self.evidence.test(predict).map(|remainder| {
-            Explanation::new([Mistake::BornFactor], remainder).with_detail(format!("{factor:.6}"))
-        });
-        fit.into_iter().collect()
-    }
-
-    fn other_level(&self) -> Vec<Explanation> {
+    /// The extra function is a mode of its own, which a table may leave out or label in two ways.
+    fn both_at_n(&self) -> Vec<Explanation> {
         let evidence = self.evidence;
-        let remainder = |levels| {
-            let problem = evidence
-                .problem
-                .clone()
-                .with_levels(Levels::Fixed(levels))
-                .ok()?;
-            let sheets = substitute::solve(&problem, evidence.quantity)?;
-            evidence.test(|i| sheets[i].clone())
-        };
-        // Born data depend on N only through their modes, so only extra ones can show another.
-        let is_partial_born = evidence.quantity == Quantity::Born && evidence.base.strays == 0;
-        let best = if is_partial_born {
-            None
-        } else {
-            truncation::best_level(evidence)
-        };
-        let fit = best.and_then(|levels| {
-            let error = remainder(levels)?;
-            let fits_too = |other: &usize| {
-                *other != evidence.levels
-                    && remainder(*other).is_some_and(|e| e <= NOISE.max(2.0 * error))
-            };
-            let others = [levels.checked_sub(1), Some(levels + 1)]
-                .into_iter()
+        let is_listed = |mode| {
+            evidence
+                .points
+                .iter()
                 .flatten()
-                .filter(fits_too);
-            let twins: String = others.map(|other| format!(" or {other}")).collect();
-            let detail = format!("N = {levels}{twins}, not {}", evidence.levels);
-            Some(Explanation::new([Mistake::Truncation], error).with_detail(detail))
-        });
-        fit.into_iter().collect()
+                .any(|point| point.0 == mode)
+        };
+        let next = Mode::right(evidence.levels + 1);
+        let as_listed = |sheet: Sheet| {
+            let label = |&mode: &Mode| {
+                if mode == SPURIOUS && is_listed(next) {
+                    next
+                } else {
+                    mode
+                }
+            };
+            let labels: Vec<_> = sheet.rows.iter().map(label).collect();
+            let is_kept =
+                |mode: Mode| (mode != SPURIOUS && mode.level < next.level) || is_listed(mode);
+            sheet.relabelled(labels.clone(), labels).restricted(is_kept)
+        };
+        let fit = |span| {
+            let predict = |i| galerkin::solve(evidence, span, Overlaps::Exact, i).map(as_listed);
+            Some(Explanation::new(
+                [Mistake::BothAtN],
+                evidence.test(predict)?,
+            ))
+        };
+        // Born data of the right modes are the same in any span.
+        let could_show = evidence.quantity != Quantity::Born || evidence.base.strays > 0;
+        let spans = [Span::ExtraUpper, Span::ExtraUpperInV].into_iter();
+        spans
+            .filter(|_| could_show)
+            .find_map(fit)
+            .into_iter()
+            .collect()
     }
 
     fn with_phases(&self) -> Vec<Explanation> {
         let evidence = self.evidence;
         // Phases can be fitted to any one number, and to any diagonal; moduli must bear them out.
         let couples = |points: &Vec<Point>| {
-            points.len() >= 4
-                && points
-                    .iter()
-                    .any(|(out, incoming, value)| out != incoming && value.norm() > NOISE)
+            let is_coupling =
+                |(out, incoming, value): &Point| out != incoming && value.norm() > NOISE;
+            points.len() >= 4 && points.iter().any(is_coupling)
         };
         if !evidence.points.iter().any(couples) {
             return Vec::new();
         }
-        let fit = |mistake: Option<Mistake>, predict: &dyn Fn(usize) -> Sheet| {
-            let test =
-                |shared| evidence.test(|i| phases::fitted(predict(i), &evidence.points[i], shared));
+        let fit = |mistake: Option<Mistake>, predict: &dyn Fn(usize) -> Option<Sheet>| {
+            let test = |shared| {
+                let fitted = |i| Some(phases::fitted(predict(i)?, &evidence.points[i], shared));
+                evidence.test_fitted(Freedom::Phases, fitted)
+            };
             let explanation =
                 |error| Explanation::new(mistake.into_iter().chain([Mistake::ModePhases]), error);
-            let separate = || {
-                Some(
-                    explanation(test(false)?)
-                        .with_detail("one for leaving and another for arriving".into()),
-                )
+            let separate = |error| {
+                explanation(error).with_detail("one for leaving and another for arriving".into())
             };
-            [test(true).map(explanation), separate()]
+            [test(true).map(explanation), test(false).map(separate)]
         };
-        let alone = fit(None, &|i| evidence.truth[i].clone());
+        let alone = fit(None, &|i| Some(evidence.truth[i].clone()));
         let paired = self
             .predictions()
             .flat_map(|(mistake, predict)| fit(Some(mistake), &predict));

@@ -85,6 +85,36 @@ impl Sheet {
         self
     }
 
+    /// The rows and columns of the modes that are wanted.
+    pub fn restricted(&self, wanted: impl Fn(Mode) -> bool) -> Self {
+        let [(rows, from_row), (columns, from_column)] =
+            [&self.rows, &self.columns].map(|labels| {
+                let kept = labels
+                    .iter()
+                    .copied()
+                    .zip(0..)
+                    .filter(|&(mode, _)| wanted(mode));
+                kept.unzip::<Mode, usize, Vec<_>, Vec<_>>()
+            });
+        let values = DMatrix::from_fn(rows.len(), columns.len(), |i, j| {
+            self.values[(from_row[i], from_column[j])]
+        });
+        Self {
+            rows,
+            columns,
+            values,
+        }
+    }
+
+    /// The entries of the points, in their order; zero for a point that is not predicted.
+    pub fn at(&self, points: &[Point]) -> Vec<Complex64> {
+        let entry = |&(out, incoming, _): &Point| Some(self.values[self.place(out, incoming)?]);
+        points
+            .iter()
+            .map(|point| entry(point).unwrap_or_default())
+            .collect()
+    }
+
     /// Adds a multiple of the identity.
     pub fn shifted(mut self, by: f64) -> Self {
         for (i, mode) in self.rows.iter().enumerate() {
@@ -135,7 +165,6 @@ impl Sheet {
     }
 
     /// The rows of a candidate that gives this matrix.
-    #[cfg(feature = "oracle")]
     pub fn points(&self) -> Vec<Point> {
         let row = |(i, &out): (usize, &Mode)| {
             (self.columns.iter().enumerate())

@@ -1,86 +1,103 @@
 //! Mistakes that amount to the right answer to another question.
 
+use std::cell::OnceCell;
+
+use super::evidence::Evidence;
 use super::mistake::Mistake;
 use super::sheet::Sheet;
-use crate::{Exact, Pauli, Problem, Quantity, Solver, Term};
+use crate::conformance::potential;
+use crate::{Levels, Pauli, Problem, Quantity};
 
-/// The matrices of a problem by the f64 solver, if it has them.
-pub fn solve(problem: &Problem, quantity: Quantity) -> Option<Vec<Sheet>> {
-    let solution = Solver::new()
-        .with_tolerance(1e-13)
-        .ok()?
-        .solve(problem, quantity)
-        .ok()?;
-    Some(solution.matrices().iter().map(Sheet::from).collect())
+/// Another question, which is solved at an energy when that is first asked for.
+pub struct Substitute {
+    pub mistake: Mistake,
+    problem: Problem,
+    quantity: Quantity,
+    /// The multiple of the identity that is added.
+    shift: f64,
+    sheets: Vec<OnceCell<Option<Sheet>>>,
 }
 
-/// What each mistake gives at each energy. The first of each mistake is its usual form.
-pub fn all(problem: &Problem, quantity: Quantity, with_tr: bool) -> Vec<(Mistake, Vec<Sheet>)> {
-    let with_terms = |change: &dyn Fn(&Term) -> Term| {
-        let changed = problem
-            .with_terms(problem.terms().iter().map(change).collect())
-            .ok()?;
-        solve(
-            Some(&changed).filter(|&changed| changed != problem)?,
-            quantity,
-        )
+impl Substitute {
+    pub fn sheet(&self, evidence: &Evidence, energy: usize) -> Option<Sheet> {
+        let solve = || {
+            let mut problem = self.problem.clone();
+            if self.mistake == Mistake::OpenLevelsOnly {
+                let levels = evidence.spectra[energy].top_open().min(evidence.levels);
+                problem = problem.with_levels(Levels::Fixed(levels)).ok()?;
+            }
+            Some(
+                evidence
+                    .solve(&problem, self.quantity, energy)?
+                    .shifted(self.shift),
+            )
+        };
+        self.sheets[energy].get_or_init(solve).clone()
+    }
+}
+
+/// The first of each mistake is its usual form.
+pub fn all(evidence: &Evidence, with_tr: bool) -> Vec<Substitute> {
+    use {Mistake as M, Pauli as P, Quantity as Q};
+    let (problem, quantity) = (&evidence.problem, evidence.quantity);
+    let remapped = |map: fn(Pauli) -> (i64, Pauli)| {
+        potential::remapped(problem, |pauli| (map(pauli).0.into(), map(pauli).1))
     };
-    let in_first_frame = |keeps_sigma2: bool| {
-        with_terms(&|term| match term.pauli() {
-            Pauli::Sigma1 => term.clone().with_pauli(Pauli::Sigma3),
-            Pauli::Sigma3 => term.clone().with_pauli(Pauli::Sigma1),
-            Pauli::Sigma2 if !keeps_sigma2 => negated(term),
-            _ => term.clone(),
-        })
-    };
-    let shifted = |sheets: &Option<Vec<Sheet>>, by| {
-        Some(
-            sheets
-                .as_ref()?
-                .iter()
-                .map(|sheet| sheet.clone().shifted(by))
-                .collect(),
-        )
-    };
-    let mut list = vec![
-        (Mistake::SignOfV, with_terms(&negated)),
-        (Mistake::PauliFrame, in_first_frame(false)),
+    let mut potentials = vec![
+        (M::SignOfV, remapped(|pauli| (-1, pauli))),
+        (
+            M::PauliFrame,
+            remapped(|pauli| (if pauli == P::Sigma2 { -1 } else { 1 }, exchanged(pauli))),
+        ),
+        (
+            M::TransposedV,
+            remapped(|pauli| (if pauli == P::Sigma2 { -1 } else { 1 }, pauli)),
+        ),
+        (M::LegendreInX, potential::with_legendre_in_x(problem)),
     ];
-    if problem
-        .terms()
-        .iter()
-        .any(|term| term.pauli() == Pauli::Sigma2)
-    {
-        list.push((Mistake::PauliFrame, in_first_frame(true)));
+    if problem.supports().any(|(pauli, _)| pauli == P::Sigma2) {
+        potentials.push((M::PauliFrame, remapped(|pauli| (1, exchanged(pauli)))));
     }
-    match quantity {
-        Quantity::S => {
-            let born = solve(problem, Quantity::Born);
-            list.extend([
-                (Mistake::BornForFull, shifted(&born, 1.0)),
-                (Mistake::BornForFull, born),
-            ]);
-            list.push((
-                Mistake::TrForS,
-                with_tr.then(|| solve(problem, Quantity::Tr)).flatten(),
-            ));
-        }
-        Quantity::Tr => list.push((Mistake::SForTr, solve(problem, Quantity::S))),
-        Quantity::Born => {
-            let full = solve(problem, Quantity::S);
-            list.extend([
-                (Mistake::FullForBorn, shifted(&full, -1.0)),
-                (Mistake::FullForBorn, full),
-            ]);
-        }
+    let changed = potentials.into_iter().filter_map(|(mistake, other)| {
+        Some((
+            mistake,
+            other.ok().filter(|other| other != problem)?,
+            quantity,
+            0.0,
+        ))
+    });
+
+    let mut same = match quantity {
+        Q::S => vec![
+            (M::BornForFull, Q::Born, 1.0),
+            (M::BornForFull, Q::Born, 0.0),
+        ],
+        Q::Tr => vec![(M::SForTr, Q::S, 0.0)],
+        Q::Born => vec![(M::FullForBorn, Q::S, -1.0), (M::FullForBorn, Q::S, 0.0)],
+    };
+    if quantity == Q::S && with_tr {
+        same.push((M::TrForS, Q::Tr, 0.0));
     }
-    list.into_iter()
-        .filter_map(|(mistake, sheets)| Some((mistake, sheets?)))
-        .collect()
+    let has_closed_level = evidence.spectra.iter().any(|s| !s.is_open(evidence.levels));
+    if quantity != Q::Born && has_closed_level {
+        same.push((M::OpenLevelsOnly, quantity, 0.0));
+    }
+    let same = (same.into_iter())
+        .map(|(mistake, quantity, shift)| (mistake, problem.clone(), quantity, shift));
+    let substitute = |(mistake, problem, quantity, shift)| Substitute {
+        mistake,
+        problem,
+        quantity,
+        shift,
+        sheets: vec![OnceCell::new(); evidence.truth.len()],
+    };
+    changed.chain(same).map(substitute).collect()
 }
 
-fn negated(term: &Term) -> Term {
-    let coefficients: Vec<Exact> = term.legendre().iter().map(|c| -c).collect();
-    term.with_legendre(coefficients)
-        .expect("the limits are symmetric")
+fn exchanged(pauli: Pauli) -> Pauli {
+    match pauli {
+        Pauli::Sigma1 => Pauli::Sigma3,
+        Pauli::Sigma3 => Pauli::Sigma1,
+        other => other,
+    }
 }

@@ -1,14 +1,13 @@
 //! The search for the level N at which a candidate is right.
 
-use super::evidence::{Evidence, NOISE};
+use super::evidence::{BUDGET, Evidence, NOISE};
+use super::mistake::Mistake;
 use super::sheet::Misfit;
-use super::substitute::solve;
+use super::verdict::Explanation;
 use crate::conformance::reference::work;
 use crate::solution::truncation::first_rung;
-use crate::{Levels, Problem};
+use crate::{Levels, Problem, Quantity};
 
-/// The [`work`] that the search may take beyond the nearest levels: a few seconds.
-const BUDGET: f64 = 3e8;
 /// A scan ends after this many levels that do not help. Parity and ripple make some useless.
 const PATIENCE: usize = 6;
 
@@ -20,12 +19,37 @@ struct Search<'a> {
     best: Option<(usize, Misfit)>,
 }
 
+/// The other level at which the table is right, with a neighbour that does as well.
+pub fn other_level(evidence: &Evidence) -> Option<Explanation> {
+    // Born data depend on N only through their modes, so only extra ones can show another.
+    if evidence.quantity == Quantity::Born && evidence.base.strays == 0 {
+        return None;
+    }
+    let remainder = |levels| {
+        let problem = evidence
+            .problem
+            .clone()
+            .with_levels(Levels::Fixed(levels))
+            .ok()?;
+        evidence.test(|i| evidence.solve(&problem, evidence.quantity, i))
+    };
+    let levels = best_level(evidence)?;
+    let error = remainder(levels)?;
+    let fits_too = |other: &usize| {
+        *other != evidence.levels && remainder(*other).is_some_and(|e| e <= NOISE.max(2.0 * error))
+    };
+    let others = [levels.checked_sub(1), Some(levels + 1)]
+        .into_iter()
+        .flatten()
+        .filter(fits_too);
+    let twins: String = others.map(|other| format!(" or {other}")).collect();
+    let detail = format!("N = {levels}{twins}, not {}", evidence.asked_levels());
+    Some(Explanation::new([Mistake::Truncation], error).with_detail(detail))
+}
+
 /// The other level that fits best at the worst energy, if any can be solved.
-pub fn best_level(evidence: &Evidence) -> Option<usize> {
-    let worst = *evidence.order.first()?;
-    let problem = (evidence.problem)
-        .with_energies(vec![evidence.problem.energies()[worst].clone()])
-        .ok()?;
+fn best_level(evidence: &Evidence) -> Option<usize> {
+    let problem = evidence.at_energy(&evidence.problem, evidence.worst()?)?;
     let (own, settled) = (evidence.levels, first_rung(&problem));
     let mut search = Search {
         evidence,
@@ -42,10 +66,12 @@ pub fn best_level(evidence: &Evidence) -> Option<usize> {
     let affordable = told.filter(|&levels| {
         work(&search.problem, levels) < BUDGET + 2.0 * work(&search.problem, own)
     });
-    for levels in affordable
+    // The level that stands for the physical problem has no telling neighbours, nor any above it.
+    let is_truncated = evidence.problem.levels() != Levels::Auto;
+    let neighbours = [own.saturating_sub(1), own + 1]
         .into_iter()
-        .chain([own.saturating_sub(1), own + 1])
-    {
+        .filter(|_| is_truncated);
+    for levels in affordable.into_iter().chain(neighbours) {
         search.error_at(levels);
     }
     search.spent = 0.0;
@@ -54,9 +80,10 @@ pub fn best_level(evidence: &Evidence) -> Option<usize> {
     search.scan(0..own.saturating_sub(1), |levels, error, _| {
         levels > settled && (error - base).abs() < 0.02 * base
     });
-    search.scan(own + 2.., |levels, error, least| {
-        levels > settled && error > 0.9 * least
-    });
+    search.scan(
+        (own + 2..).take_while(|_| is_truncated),
+        |levels, error, least| levels > settled && error > 0.9 * least,
+    );
     search.best.map(|(levels, _)| levels)
 }
 
@@ -100,8 +127,10 @@ impl Search<'_> {
             .clone()
             .with_levels(Levels::Fixed(levels))
             .ok()?;
-        let sheets = solve(&problem, self.evidence.quantity)?;
-        let misfit = sheets[0].misfit(&self.evidence.points[self.evidence.order[0]]);
+        let (evidence, worst) = (self.evidence, self.evidence.worst()?);
+        let misfit = evidence
+            .solve(&problem, evidence.quantity, worst)?
+            .misfit(&evidence.points[worst]);
         let rank = |misfit: &Misfit| (misfit.strays, misfit.error.max(NOISE / 10.0), misfit.absent);
         if self
             .best
@@ -113,16 +142,22 @@ impl Search<'_> {
     }
 }
 
-/// A neighbouring level at which the answer passes, for errors that `f64` cannot resolve.
+/// A neighbouring level at which the table passes, for errors that `f64` cannot resolve.
 #[cfg(feature = "oracle")]
-pub fn neighbour_by_oracle(
-    answer: &crate::conformance::answer::Answer,
+pub fn by_oracle(
+    entries: &crate::conformance::entries::Entries,
     reference: &crate::conformance::reference::Reference,
-    tolerance: crate::conformance::Tolerance,
-) -> Option<(usize, f64)> {
+    grade: &crate::conformance::grade::Grade,
+    tolerance: crate::conformance::tolerance::Tolerance,
+) -> Option<Explanation> {
+    use super::evidence::GAIN;
     use crate::conformance::reference::{Reference, is_quick_for_oracle};
 
-    let (own, digits) = (reference.basis.levels, tolerance.digits());
+    let is_beyond_doubles = entries.printed_digits() as f64 > 3.0 - grade.log10_error().min(-15.0);
+    if !is_beyond_doubles || grade.log10_error() >= (NOISE * GAIN).log10() {
+        return None;
+    }
+    let (own, digits) = (reference.provenance.levels, tolerance.digits());
     let neighbours = [-1, 1, -2, 2]
         .into_iter()
         .filter_map(|step| own.checked_add_signed(step));
@@ -141,9 +176,11 @@ pub fn neighbour_by_oracle(
             tolerance,
             &Default::default(),
         );
-        let grade = answer.grade(&other.ok()?, tolerance);
-        grade
-            .is_right_as_far_as_it_goes()
-            .then(|| (levels, grade.log10_error()))
+        let grade = entries.grade(&other.ok()?, tolerance);
+        grade.is_right_as_far_as_it_goes().then(|| Explanation {
+            log10_remainder: grade.log10_error(),
+            ..Explanation::new([Mistake::Truncation], 0.0)
+                .with_detail(format!("N = {levels}, not {own}"))
+        })
     })
 }

@@ -27,6 +27,19 @@ impl Explanation {
         }
     }
 
+    /// The one name that is no tested prediction, with what speaks for it.
+    pub fn few_digits(sign: &str) -> Self {
+        Self::new([Mistake::FewDigits], 0.0).with_detail(sign.into())
+    }
+
+    /// The mistake that the detail is about.
+    pub fn detailed(&self) -> Option<Mistake> {
+        self.mistakes
+            .iter()
+            .copied()
+            .max_by_key(|&mistake| weight(mistake))
+    }
+
     pub fn with_detail(self, detail: String) -> Self {
         Self {
             detail: Some(detail),
@@ -39,15 +52,18 @@ impl Explanation {
         (self.mistakes != [Mistake::FewDigits]).then_some(self.log10_remainder)
     }
 
-    /// Fitted parameters can imitate other mistakes, so they weigh more than two that have none,
-    /// and many weigh more than one.
     fn complexity(&self) -> usize {
-        let weight = |mistake: &Mistake| match mistake {
-            Mistake::ModePhases => 6,
-            Mistake::BornFactor | Mistake::ConstantFactor => 5,
-            _ => 2,
-        };
-        self.mistakes.iter().map(weight).sum()
+        self.mistakes.iter().copied().map(weight).sum()
+    }
+}
+
+/// Fitted parameters can imitate other mistakes, so they weigh more than two that have none, and
+/// many weigh more than one.
+fn weight(mistake: Mistake) -> usize {
+    match mistake {
+        Mistake::ModePhases => 6,
+        Mistake::BornFactor | Mistake::ConstantFactor | Mistake::ScaleOfV => 5,
+        _ => 2,
     }
 }
 

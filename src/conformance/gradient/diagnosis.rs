@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Answer, Data, Reference, Unknown, by_unknown};
+use super::derivatives::Derivatives;
+use super::reference::{Data, Reference, Unknown, by_unknown};
 use crate::conformance::diagnosis::{Explanation, GAIN, Mistake, NOISE, precision, verdict};
 use crate::conformance::grade::Grade;
 use crate::table::read::Entry;
@@ -88,7 +89,7 @@ impl Reference {
             .collect();
         let plain =
             Observations::from_entries(&plain, Some(data.observations.quantity()), "the data").ok();
-        let levels = self.basis.levels;
+        let levels = self.provenance.levels;
         let solved = [
             (
                 Mistake::WeightsIgnored,
@@ -124,7 +125,7 @@ impl Reference {
 
 /// The explanations of a failure that this table cannot tell apart; none if no hypothesis fits.
 pub fn diagnose(
-    answer: &Answer,
+    answer: &Derivatives,
     reference: &Reference,
     data: &Data,
     grade: &Grade,
@@ -179,7 +180,9 @@ pub fn diagnose(
         .map(|(found, truth)| reference.log10_error(found, truth))
         .collect();
     if fits.is_empty() && grade.extra.count == 0 && precision::is_diffuse(&errors) {
-        return vec![Explanation::new([Mistake::FewDigits], 0.0)];
+        return vec![Explanation::few_digits(
+            "the errors are small, and spread over the entries",
+        )];
     }
     verdict::simplest(fits)
 }

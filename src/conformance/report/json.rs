@@ -1,15 +1,16 @@
 //! Reports for scripts. `docs/checking.md` lists the keys.
 
-use std::io::{self, Write};
-
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{Line, Report, text};
-use crate::conformance::diagnosis::Mistake;
+use super::card::Report;
+use super::outcome::Outcome;
+use super::words;
+use crate::conformance::diagnosis::{Clues, Mistake, OrderInV};
 use crate::conformance::grade::{Label, Listing};
-use crate::conformance::question::Marking;
-use crate::conformance::reference::Source;
+use crate::conformance::marking::Marking;
+use crate::conformance::provenance::Source;
+use crate::conformance::study::{Convergence, Rate, Trend};
 use crate::solution::truncation::power_of_ten;
 
 const FORMAT: u32 = 1;
@@ -22,7 +23,16 @@ struct Document<'a> {
     failed: usize,
     errors: usize,
     diagnosis: Vec<Finding<'a>>,
+    unexplained: usize,
+    shared: Vec<Pattern>,
     cases: Vec<Case<'a>>,
+}
+
+#[derive(Serialize)]
+struct Pattern {
+    features: Vec<&'static str>,
+    failed: usize,
+    passed: usize,
 }
 
 #[derive(Serialize)]
@@ -40,6 +50,7 @@ struct Case<'a> {
     summary: String,
     tolerance: Number,
     seconds: Option<f64>,
+    observed_order: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     stderr: Option<&'a str>,
     #[serde(flatten)]
@@ -59,6 +70,42 @@ struct Marks<'a> {
     reference: Reference,
     notes: &'a [String],
     diagnosis: Vec<Explanation<'a>>,
+    clues: Option<Hints>,
+    study: Option<Study>,
+}
+
+#[derive(Serialize)]
+struct Hints {
+    unitarity_defect: Option<f64>,
+    conductance: Option<f64>,
+    order_in_v: Option<u32>,
+    is_order_measured: bool,
+    moved_jumps: Vec<Jump>,
+    text: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Jump {
+    x: String,
+    by: f64,
+}
+
+#[derive(Serialize)]
+struct Study {
+    trend: Trend,
+    rate: Option<Rate>,
+    demanded_order: Option<f64>,
+    resolutions: Vec<f64>,
+    errors: Vec<Option<Number>>,
+    orders: Vec<Option<f64>>,
+    limit: Option<Limit>,
+}
+
+#[derive(Serialize)]
+struct Limit {
+    order: Option<f64>,
+    distance: f64,
+    uncertainty: f64,
 }
 
 #[derive(Serialize)]
@@ -74,6 +121,7 @@ struct Deviation<'a> {
 struct Reference {
     source: Source,
     levels: usize,
+    physical: bool,
     proven: bool,
     uncertainty: Number,
 }
@@ -93,48 +141,59 @@ fn number(log10: f64) -> Number {
     RawValue::from_string(power_of_ten(log10.min(308.0))).expect("this is a number")
 }
 
-pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let findings = report.findings.iter().map(|finding| Finding {
-        mistakes: &finding.mistakes,
-        cases: finding.cases,
-    });
-    let document = Document {
-        format: FORMAT,
-        verdict: if report.passed() { "pass" } else { "fail" },
-        passed: report.count("pass"),
-        failed: report.count("fail"),
-        errors: report.count("error"),
-        diagnosis: findings.collect(),
-        cases: report.lines.iter().map(case).collect(),
-    };
-    serde_json::to_writer_pretty(&mut *out, &document)?;
-    writeln!(out)
+impl Report {
+    /// The report as one JSON object, to which later releases only add keys.
+    pub fn to_json(&self) -> String {
+        let findings = self.findings.iter().map(|finding| Finding {
+            mistakes: &finding.mistakes,
+            cases: finding.cases,
+        });
+        let patterns = self.patterns().into_iter().map(|pattern| Pattern {
+            features: pattern.features.iter().map(|feature| feature.id).collect(),
+            failed: pattern.failed,
+            passed: pattern.passed,
+        });
+        let document = Document {
+            format: FORMAT,
+            verdict: if self.passed() { "pass" } else { "fail" },
+            passed: self.count("pass"),
+            failed: self.count("fail"),
+            errors: self.count("error"),
+            diagnosis: findings.collect(),
+            unexplained: self.unexplained().count(),
+            shared: patterns.collect(),
+            cases: self.outcomes().iter().map(case).collect(),
+        };
+        serde_json::to_string_pretty(&document).expect("the keys are strings") + "\n"
+    }
 }
 
-fn case(line: &Line) -> Case<'_> {
+fn case(outcome: &Outcome) -> Case<'_> {
     Case {
-        id: &line.name,
-        quantity: line.task.to_string(),
-        rung: line.rung.as_deref(),
-        verdict: line.verdict(),
-        summary: text::summary(line),
-        tolerance: number(line.tolerance.log10),
-        seconds: line.time.map(|time| time.as_millis() as f64 / 1e3),
-        stderr: line
-            .outcome
+        id: &outcome.name,
+        quantity: outcome.task.to_string(),
+        rung: outcome.rung.as_deref(),
+        verdict: outcome.verdict(),
+        summary: outcome.summary(),
+        tolerance: number(outcome.tolerance.log10),
+        seconds: outcome.time.map(|time| time.as_millis() as f64 / 1e3),
+        observed_order: outcome.observed_order(),
+        stderr: outcome
+            .result
             .as_ref()
             .err()
             .map(|breakdown| breakdown.stderr.as_str()),
-        marks: line.outcome.as_ref().ok().map(marks),
+        marks: outcome.marking().map(marks),
     }
 }
 
 fn marks(marking: &Marking) -> Marks<'_> {
     let Marking {
         grade,
-        basis,
+        provenance,
         explanations,
         notes,
+        ..
     } = marking;
     let worst = grade.worst.iter().map(|worst| Deviation {
         label: &worst.label,
@@ -157,12 +216,50 @@ fn marks(marking: &Marking) -> Marks<'_> {
         not_finite: &grade.not_finite,
         worst: worst.collect(),
         reference: Reference {
-            source: basis.source,
-            levels: basis.levels,
-            proven: basis.proven,
-            uncertainty: number(basis.log10_uncertainty),
+            source: provenance.source,
+            levels: provenance.levels,
+            physical: provenance.is_physical,
+            proven: provenance.proven,
+            uncertainty: number(provenance.log10_uncertainty),
         },
         notes,
         diagnosis: diagnosis.collect(),
+        clues: marking.clues.as_ref().map(hints),
+        study: marking.convergence.as_ref().map(study),
+    }
+}
+
+fn hints(clues: &Clues) -> Hints {
+    let jumps = clues.moved_jumps.iter().map(|(x, by)| Jump {
+        x: x.brief(),
+        by: *by,
+    });
+    Hints {
+        unitarity_defect: clues.unitarity_defect.map(|(defect, _)| defect),
+        conductance: clues.conductance.map(|[found, _]| found),
+        order_in_v: clues.order_in_v.and_then(OrderInV::power),
+        is_order_measured: matches!(clues.order_in_v, Some(OrderInV::Measured(_))),
+        moved_jumps: jumps.collect(),
+        text: words::clues(clues)
+            .into_iter()
+            .map(|(_, text)| text)
+            .collect(),
+    }
+}
+
+fn study(convergence: &Convergence) -> Study {
+    let steps = || convergence.steps.iter();
+    Study {
+        trend: convergence.trend,
+        rate: convergence.order.map(|(_, rate)| rate),
+        demanded_order: convergence.demand.map(|[order, _]| order),
+        resolutions: steps().map(|step| step.resolution).collect(),
+        errors: steps().map(|step| step.log10_error.map(number)).collect(),
+        orders: steps().map(|step| step.order).collect(),
+        limit: convergence.limit.as_ref().map(|limit| Limit {
+            order: limit.order,
+            distance: limit.distance,
+            uncertainty: limit.uncertainty,
+        }),
     }
 }

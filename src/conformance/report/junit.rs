@@ -1,33 +1,44 @@
 //! Reports for CI servers, in the JUnit XML that Jenkins and GitLab read.
 
-use std::io::{self, Write};
+use std::fmt::{self, Write};
 
-use super::{Line, Report, printable, text};
+use super::card::Report;
+use super::outcome::Outcome;
+use super::words::printable;
 
-pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let seconds = |line: &Line| line.time.unwrap_or_default().as_secs_f64();
+impl Report {
+    /// The report as JUnit XML, with a test case for each case.
+    pub fn to_junit(&self) -> String {
+        let mut text = String::new();
+        write(self, &mut text).expect("memory can be written");
+        text
+    }
+}
+
+fn write(report: &Report, out: &mut String) -> fmt::Result {
+    let seconds = |outcome: &Outcome| outcome.time.unwrap_or_default().as_secs_f64();
     let totals = format!(
         r#"name="edgewave" tests="{}" failures="{}" errors="{}" time="{:.3}""#,
-        report.lines.len(),
+        report.outcomes().len(),
         report.count("fail"),
         report.count("error"),
-        report.lines.iter().map(seconds).sum::<f64>()
+        report.outcomes().iter().map(seconds).sum::<f64>()
     );
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, "<testsuites {totals}>\n  <testsuite {totals}>")?;
-    for line in &report.lines {
+    for outcome in report.outcomes() {
         let (class, name) = (
-            escaped(line.rung.as_deref().unwrap_or("check")),
-            escaped(&line.name),
+            escaped(outcome.rung.as_deref().unwrap_or("check")),
+            escaped(&outcome.name),
         );
         writeln!(
             out,
             r#"    <testcase classname="edgewave.{class}" name="{name}" time="{:.3}">"#,
-            seconds(line)
+            seconds(outcome)
         )?;
-        let (message, details) = (escaped(&text::summary(line)), escaped(&text::details(line)));
-        match line.outcome {
-            Ok(_) if line.passed() => writeln!(out, "      <system-out>{details}</system-out>"),
+        let (message, details) = (escaped(&outcome.summary()), escaped(&outcome.to_string()));
+        match outcome.result {
+            Ok(_) if outcome.passed() => writeln!(out, "      <system-out>{details}</system-out>"),
             Ok(_) => writeln!(
                 out,
                 r#"      <failure message="{message}">{details}</failure>"#
