@@ -236,7 +236,7 @@ fn bad_input_is_refused() {
             "given twice",
         ),
         (
-            &["barrier", table, table, "--resolutions", "-1,2"],
+            &["barrier", table, table, "--resolutions", "0,2"],
             "positive",
         ),
         (
