@@ -26,6 +26,7 @@ mod solver;
 
 mod physical;
 
+pub mod plain;
 pub mod reconstruct;
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ pub(crate) mod formula;
 mod matrix;
 mod oracle;
 mod physical;
+pub(crate) mod plain;
 
 pub use matrix::{Enclosure, Proven};
 pub use oracle::Oracle;

@@ -93,24 +93,46 @@ pub fn write_proven(
     matrices: &[crate::Proven],
     digits: usize,
 ) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(HEADER.split(',').chain(["radius"]))?;
-    for matrix in matrices {
-        let energy = energy_text(matrix.energy(), (digits + 5).max(20));
-        for &leaving in matrix.modes() {
-            for &arriving in matrix.modes() {
-                let entry = matrix
-                    .get(leaving, arriving)
-                    .expect("both modes belong to the matrix");
-                let label =
-                    |mode: Mode| [mode.level.to_string(), mode.direction.sign().to_string()];
-                let cells = [label(leaving), label(arriving)]
-                    .into_iter()
-                    .flatten()
-                    .chain(entry.cells());
-                table.write_record([energy.clone()].into_iter().chain(cells))?;
-            }
-        }
+    writeln!(out, "{HEADER},radius")?;
+    matrices.iter().try_for_each(|matrix| {
+        let modes = matrix.modes();
+        write_decimals(out, matrix.energy(), modes, digits, |i, j| {
+            let entry = matrix.get(modes[i], modes[j]);
+            entry.expect("both modes belong to the matrix").cells()
+        })
+    })
+}
+
+/// The plain solver's table, which has no radii.
+#[cfg(feature = "oracle")]
+pub(crate) fn write_unproven(
+    out: &mut dyn Write,
+    matrices: &[crate::proven::plain::Unproven],
+    digits: usize,
+) -> io::Result<()> {
+    writeln!(out, "{HEADER}")?;
+    matrices.iter().try_for_each(|matrix| {
+        write_decimals(out, &matrix.energy, &matrix.modes, digits, |i, j| {
+            matrix.cells(i, j)
+        })
+    })
+}
+
+/// The rows of one matrix, whose `cells` follow the labels.
+#[cfg(feature = "oracle")]
+fn write_decimals<const CELLS: usize>(
+    out: &mut dyn Write,
+    energy: &Exact,
+    modes: &[Mode],
+    digits: usize,
+    cells: impl Fn(usize, usize) -> [String; CELLS],
+) -> io::Result<()> {
+    let (energy, labels) = (energy_text(energy, (digits + 5).max(20)), labels(modes));
+    for (i, leaving) in labels.iter().enumerate() {
+        let entry =
+            |(j, arriving)| format!("{energy}{leaving}{arriving},{}\n", cells(i, j).join(","));
+        let row: String = labels.iter().enumerate().map(entry).collect();
+        out.write_all(row.as_bytes())?;
     }
-    table.flush()
+    Ok(())
 }

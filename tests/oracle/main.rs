@@ -6,7 +6,9 @@
 mod common;
 
 mod digits;
+mod formulas;
 mod hard;
 mod limits;
 mod physical;
+mod plain;
 mod table;

@@ -1,12 +1,12 @@
 //! What the tests share: seeded random inputs, and plain matrices to compare with.
 
-mod dense;
 mod equation;
 mod formula;
+mod matrices;
 mod random;
 
-pub(crate) use dense::Dense;
 pub(crate) use equation::exact_generator;
+pub(crate) use crate::plain::Dense;
 pub(crate) use formula::{parse, value};
 pub(crate) use random::{Random, cases};
 

@@ -1,6 +1,7 @@
 //! `edgewave solve`.
 
 mod output;
+mod plain;
 mod proven;
 
 use std::path::PathBuf;
@@ -31,7 +32,7 @@ pub struct Args {
     quantity: Quantity,
 
     /// Use the oracle, and prove this many decimals
-    #[arg(long, value_name = "D", conflicts_with = "method")]
+    #[arg(long, value_name = "D")]
     digits: Option<usize>,
 
     /// With --digits: prove S of the equation itself, at a level that the oracle picks
@@ -56,9 +57,9 @@ pub struct Args {
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tol: Option<f64>,
 
-    /// The f64 solver's method
-    #[arg(long, value_enum, default_value = "fast")]
-    method: MethodName,
+    /// The f64 solver's method, or with --digits the plain reference [default: fast]
+    #[arg(long, value_enum, requires_if("plain", "digits"))]
+    method: Option<MethodName>,
 
     /// Solve only the i-th of n runs of consecutive energies, counted from 1
     #[arg(long, value_name = "i/n")]
@@ -74,6 +75,8 @@ enum MethodName {
     Fast,
     /// The paper's Algorithm 2, a dense volume integral equation: slow, and independent
     Dense,
+    /// With --digits: a short solver on MPC numbers in place of the oracle: slow, and unproven
+    Plain,
 }
 
 impl Args {
@@ -86,9 +89,15 @@ impl Args {
             problem = problem.with_levels(levels)?;
         }
         self.output.check(&self.problem, self.digits.is_some())?;
-        match self.digits {
-            Some(digits) => self.prove(&problem, digits)?,
-            None => self.approximate(&problem)?,
+        match (self.digits, self.method) {
+            (Some(digits), None) => self.prove(&problem, digits)?,
+            (Some(digits), Some(MethodName::Plain)) => self.solve_plainly(&problem, digits)?,
+            (Some(_), Some(_)) => {
+                return Err(crate::Error::input(
+                    "--digits cannot be used with an f64 method, only with --method plain",
+                ));
+            }
+            (None, _) => self.approximate(&problem)?,
         }
         output::report_projection(&problem, self.quantity, self.shard.unwrap_or_default());
         Ok(Outcome::Success)
@@ -96,8 +105,8 @@ impl Args {
 
     fn approximate(&self, problem: &Problem) -> Result<()> {
         let solver = solver(self.tol)?.with_method(match self.method {
-            MethodName::Fast => Method::Fast,
-            MethodName::Dense => Method::Dense,
+            Some(MethodName::Dense) => Method::Dense,
+            _ => Method::Fast,
         });
         let solution = self.solve(&solver, problem)?;
         let matrices = solution.matrices();

@@ -1,31 +1,22 @@
-//! Textbook matrices of MPC numbers at the reference precision.
-
-use std::ops::{Add, Mul, Sub};
+//! The plain solver's matrices at the reference precision, as a yardstick for enclosures.
 
 use rug::{Complex, Float};
 
 use super::{REFERENCE_BITS, Random};
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::matrix::{Enclosure, Fixed};
-
-#[derive(Clone, Debug)]
-pub(crate) struct Dense {
-    pub(crate) rows: usize,
-    pub(crate) cols: usize,
-    entries: Vec<Complex>,
-}
+use crate::plain::Dense;
 
 impl Dense {
-    pub(crate) fn new<T>(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> T) -> Self
+    pub(crate) fn new<T>(rows: usize, cols: usize, entry: impl FnMut(usize, usize) -> T) -> Self
     where
         Complex: rug::Assign<T>,
     {
-        let entry = |index| Complex::with_val(REFERENCE_BITS, entry(index / cols, index % cols));
-        Self {
-            rows,
-            cols,
-            entries: (0..rows * cols).map(entry).collect(),
-        }
+        Self::from_fn(REFERENCE_BITS, [rows, cols], entry)
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &Complex> {
+        (0..self.rows * self.cols).map(|index| self.at(index / self.cols, index % self.cols))
     }
 
     pub(crate) fn identity(size: usize) -> Self {
@@ -57,7 +48,7 @@ impl Dense {
 
     pub(crate) fn rounded(&self, floor: i32) -> Fixed {
         let ball = |part| Ball::new(REFERENCE_BITS, part);
-        let entries = self.entries.iter().enumerate().map(|(index, z)| {
+        let entries = self.entries().enumerate().map(|(index, z)| {
             (
                 index / self.cols,
                 index % self.cols,
@@ -97,28 +88,6 @@ impl Dense {
         );
     }
 
-    pub(crate) fn at(&self, row: usize, col: usize) -> &Complex {
-        &self.entries[row * self.cols + col]
-    }
-
-    /// The first `upper` rows of this matrix, and the rest from `other`.
-    pub(crate) fn spliced(&self, upper: usize, other: &Self) -> Self {
-        Self::new(self.rows, self.cols, |i, j| {
-            if i < upper { self } else { other }.at(i, j)
-        })
-    }
-
-    pub(crate) fn scaled<T>(&self, factor: T) -> Self
-    where
-        Complex: rug::Assign<T>,
-    {
-        let factor = Complex::with_val(REFERENCE_BITS, factor);
-        Self {
-            entries: self.entries.iter().map(|z| z.clone() * &factor).collect(),
-            ..*self
-        }
-    }
-
     pub(crate) fn adjoint(&self) -> Self {
         Self::new(self.cols, self.rows, |i, j| self.at(j, i).conj_ref())
     }
@@ -127,28 +96,11 @@ impl Dense {
         (self + &self.adjoint()).scaled(0.5)
     }
 
-    /// Gauss–Jordan elimination without pivoting, which the spare precision makes up for.
-    pub(crate) fn inverse(&self) -> Self {
-        let mut matrix = self.clone();
-        for k in 0..self.rows {
-            let pivot = matrix.at(k, k).clone().recip();
-            matrix = Self::new(self.rows, self.rows, |i, j| match (i == k, j == k) {
-                (true, true) => pivot.clone(),
-                (true, false) => pivot.clone() * matrix.at(k, j),
-                (false, true) => -pivot.clone() * matrix.at(i, k),
-                (false, false) => {
-                    matrix.at(i, j) - pivot.clone() * matrix.at(i, k) * matrix.at(k, j)
-                }
-            });
-        }
-        matrix
-    }
-
     /// The spectral norm, at most a part in 10⁸ too small: A†A is squared until one eigenvalue is left.
     pub(crate) fn norm(&self) -> f64 {
         let (rows, size) = (self.rows, self.cols);
         let parts = |z: &Complex| [z.real().to_f64(), z.imag().to_f64()];
-        let mut matrix: Vec<[f64; 2]> = self.entries.iter().map(parts).collect();
+        let mut matrix: Vec<[f64; 2]> = self.entries().map(parts).collect();
         let (mut norm, mut root, mut rows) = (1.0 - 1e-8, 1.0, rows);
         for _ in 0..32 {
             let largest = matrix.iter().map(|z| z[0].hypot(z[1])).fold(0.0, f64::max);
@@ -166,29 +118,5 @@ impl Dense {
             (matrix, root, rows) = ((0..size * size).map(gram).collect(), root / 2.0, size);
         }
         norm
-    }
-}
-
-impl Add for &Dense {
-    type Output = Dense;
-    fn add(self, other: Self) -> Dense {
-        Dense::new(self.rows, self.cols, |i, j| self.at(i, j) + other.at(i, j))
-    }
-}
-
-impl Sub for &Dense {
-    type Output = Dense;
-    fn sub(self, other: Self) -> Dense {
-        Dense::new(self.rows, self.cols, |i, j| self.at(i, j) - other.at(i, j))
-    }
-}
-
-impl Mul for &Dense {
-    type Output = Dense;
-    fn mul(self, other: Self) -> Dense {
-        Dense::new(self.rows, other.cols, |i, j| {
-            let products = (0..self.cols).map(|k| self.at(i, k).clone() * other.at(k, j));
-            products.fold(Complex::new(REFERENCE_BITS), Add::add)
-        })
     }
 }
