@@ -5,7 +5,7 @@ use rug::Rational;
 use crate::ball::{Bound, ComplexBall};
 use crate::budget::{Cost, Layout, scalar_guard};
 use crate::decimal::Rounder;
-use crate::formula::{Expansion, Formula};
+use crate::formula::{Expansion, Formula, outline};
 use crate::guide::{Leads, Overlaps, Piece, Potential};
 use crate::matrix::{LIMB_BITS, Singular};
 use crate::scatter::{Attempt, Basis, Effort};
@@ -32,14 +32,6 @@ fn next_bits(bits: u32, widest: Bound, margin: u32) -> i64 {
     i64::from(bits.next_multiple_of(LIMB_BITS as u32)) + (widest.log2() - goal).max(1)
 }
 
-/// The terms, and stand-ins for the formulas.
-fn outline(problem: &Problem, formulas: &[Formula]) -> Potential {
-    let summands: Vec<_> = formulas.iter().map(Formula::outline).collect();
-    let sampled = summands.iter().find_map(|summand| summand.sampled);
-    let heights = sampled.map(|_| Bound::ONE);
-    Potential::new(&problem.terms, &summands, heights.as_slice())
-}
-
 /// What all energies and all attempts have in common.
 pub(crate) struct Job<'a> {
     problem: &'a Problem,
@@ -55,7 +47,7 @@ pub(crate) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub(crate) fn new(problem: &'a Problem, formulas: &'a [Formula], quantity: Quantity) -> Self {
-        let potential = outline(problem, formulas);
+        let potential = outline(&problem.terms, formulas);
         let open_levels_suffice = match quantity {
             Quantity::S => potential.is_level_diagonal(),
             Quantity::Tr => false,
@@ -82,9 +74,8 @@ impl<'a> Job<'a> {
             return Ok(None);
         }
         let (levels, terms) = (self.leads(fastest).levels, &self.problem.terms);
-        let outline = outline(self.problem, self.formulas);
-        let expansion = Expansion::new(self.formulas, &outline, levels, bits)?;
-        let potential = Potential::new(terms, &expansion.summands, &expansion.heights);
+        let expansion = Expansion::new(terms, self.formulas, levels, bits)?;
+        let potential = expansion.potential(terms);
         Ok(Some(Self {
             expansion: Some(expansion),
             pieces: potential.pieces(),

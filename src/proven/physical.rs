@@ -1,6 +1,7 @@
 //! Digits of the physical problem.
 
 use super::convert;
+use super::formula::formulas;
 use super::matrix::{Claim, Proven};
 use super::oracle::Oracle;
 use crate::solution::Shard;
@@ -45,12 +46,12 @@ impl Oracle {
         problem: &Problem,
         shard: Shard,
     ) -> Result<Solution<Proven>> {
-        problem.refuse_formulas("the proof for the physical problem")?;
         let energies = &problem.energies()[shard.range(problem.energies().len())];
         self.progress.guard(|| {
             self.progress.begin("the physical problem");
             let results = edgewave_oracle::solve_physical(
                 &convert::problem(problem, 0),
+                &formulas(problem)?,
                 &energies.iter().map(convert::rational).collect::<Vec<_>>(),
                 self.digits as u32,
                 &|share| self.progress.advance(share),
@@ -70,12 +71,12 @@ impl Oracle {
     ///
     /// As for [`solve_physical`](Self::solve_physical), which has an example.
     pub fn truncation_bound(&self, problem: &Problem, levels: usize) -> Result<Vec<f64>> {
-        problem.refuse_formulas("the proof for the physical problem")?;
         let energies = problem.energies();
         self.progress.guard(|| {
             self.progress.begin(format!("the bound at level {levels}"));
             let bounds = edgewave_oracle::truncation_bound(
                 &convert::problem(problem, levels),
+                &formulas(problem)?,
                 &energies.iter().map(convert::rational).collect::<Vec<_>>(),
                 &|share| self.progress.advance(share),
             );

@@ -8,8 +8,8 @@ use super::program::{Obstacle, Program};
 use super::range::{Failure, extent};
 use super::region::Region;
 use crate::ball::{Ball, Bound};
-use crate::guide::Summand;
-use crate::{Error, Problem};
+use crate::guide::{Potential, Summand};
+use crate::{Error, Problem, Term};
 
 /// The most pieces of one support, and the most halvings that lead to one.
 const MAX_PIECES: usize = 20_000;
@@ -25,11 +25,11 @@ const TYPICAL_DEGREE: usize = 16;
 pub(crate) struct Formula {
     /// Its place among the formula terms.
     index: usize,
-    pub(crate) pauli: usize,
-    pub(crate) support: [Rational; 2],
+    pub(super) pauli: usize,
+    pub(super) support: [Rational; 2],
     pub(super) program: Program,
     /// Bounds on max(−f, 0) and on max(f, 0).
-    pub(crate) extent: [Bound; 2],
+    pub(super) extent: [Bound; 2],
     /// A precision that resolves the support.
     pub(super) bits: u32,
 }
@@ -79,6 +79,14 @@ fn describe(Failure { point, obstacle }: Failure, depends: [bool; 2]) -> String 
     }
 }
 
+/// The `terms` with stand-ins for the `formulas`, good for estimates and for the depth.
+pub(crate) fn outline(terms: &[Term], formulas: &[Formula]) -> Potential {
+    let summands: Vec<_> = formulas.iter().map(Formula::outline).collect();
+    let sampled = summands.iter().find_map(|summand| summand.sampled);
+    let heights = sampled.map(|_| Bound::ONE);
+    Potential::new(terms, &summands, heights.as_slice())
+}
+
 impl Formula {
     /// Checks the formula terms that go with a problem.
     pub(crate) fn all(problem: &Problem, terms: &[FormulaTerm]) -> Result<Vec<Self>, Error> {
@@ -110,12 +118,12 @@ impl Formula {
     }
 
     /// A bound on |f|.
-    pub(crate) fn height(&self) -> Bound {
+    pub(super) fn height(&self) -> Bound {
         self.extent[0].max(self.extent[1])
     }
 
     /// A stand-in of about the same cost, with the sampled profile 0. It proves nothing.
-    pub(crate) fn outline(&self) -> Summand {
+    fn outline(&self) -> Summand {
         let [in_x, in_y] = self.program.depends();
         Summand {
             pauli: self.pauli,
@@ -124,6 +132,7 @@ impl Formula {
             legendre: vec![Rational::new(); if in_x { TYPICAL_DEGREE + 1 } else { 1 }],
             height: self.height(),
             remainder: Bound::INFINITE,
+            extent: self.extent,
         }
     }
 

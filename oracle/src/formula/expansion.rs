@@ -2,16 +2,15 @@
 
 use rayon::prelude::*;
 
-use super::analytic::{Formula, Piece};
+use super::analytic::{Formula, Piece, outline};
 use super::chebyshev::{Chebyshev, interpolation_error};
-use super::grid::{Grid, Quadrature, Window};
+use super::grid::{Grid, Quadrature, Window, check_memory, mehler};
 use super::interval::Interval;
 use super::program::{Obstacle, Partial};
 use super::skeleton::{Samples, Table};
-use crate::Error;
 use crate::ball::{Ball, Bound};
-use crate::guide::{Overlaps, Potential, Summand};
-use crate::matrix::position_below;
+use crate::guide::{Overlaps, Potential, Summand, Transverse};
+use crate::{Error, Profile, Term};
 
 /// At complex points a formula may exceed the potential's height by this many bits. More would
 /// widen the window, and fewer would narrow the strip and the ellipses.
@@ -22,18 +21,20 @@ const MAX_STRIP: f64 = 8.0;
 const GUARD_BITS: [u32; 2] = [32, 4096];
 /// A piece tries the profiles of the one before it if they are no more than this.
 const SHARED_RANK: usize = 4;
-/// The most memory for a table of samples, for Φ, or for all overlaps.
-const MAX_BYTES: f64 = 2e9;
-/// The most positive nodes at which the formulas matter. Matrices index columns by 16 bits.
-const MAX_PAIRS: usize = 60_000;
 
 pub(crate) struct Expansion {
     /// Each remainder aims at a small multiple of 2^−`bits`.
     pub(crate) bits: u32,
-    pub(crate) summands: Vec<Summand>,
+    pub(super) summands: Vec<Summand>,
     /// For each sampled profile, an exact matrix and a bound on its norm.
     pub(crate) overlaps: Vec<Overlaps>,
-    pub(crate) heights: Vec<Bound>,
+    pub(super) heights: Vec<Bound>,
+    pub(super) profiles: Vec<Samples>,
+    pub(super) grid: Grid,
+    /// Bounds on the sum of the moduli of all terms: in the grid's rectangle, and for real y.
+    pub(super) size: [Bound; 2],
+    /// The precision of the overlaps.
+    pub(super) fine_bits: u32,
 }
 
 /// What a piece of a formula becomes, before the overlaps are known.
@@ -44,19 +45,7 @@ struct Draft {
     nodal_error: Bound,
     /// The error of the trapezoid rule for the formula.
     rule_error: Bound,
-    /// A bound on the formula.
-    height: Bound,
-}
-
-fn check_memory(what: &str, numbers: usize, bits: u32) -> Result<(), Error> {
-    let bytes = numbers as f64 * (90.0 + f64::from(bits) / 8.0);
-    if bytes <= MAX_BYTES {
-        return Ok(());
-    }
-    Err(Error::TooLarge(format!(
-        "the oracle would need about {bytes:.1e} bytes for the {what} of the formulas, past the \
-         limit of {MAX_BYTES:e}; ask for fewer levels or digits"
-    )))
+    extent: [Bound; 2],
 }
 
 /// Evaluates one formula at the nodes in y.
@@ -216,7 +205,7 @@ impl<'a> Sampler<'a> {
                 nodal_error: interpolation_error(piece.modulus, piece.ellipse, nodes)
                     + rule.lebesgue_constant() * (table.largest() + omitted),
                 rule_error,
-                height: formula.height(),
+                extent: formula.extent,
             };
             for (index, polynomial) in recent.clone().zip(polynomials.collect::<Vec<_>>()) {
                 draft.nodal_error += polynomial.error;
@@ -227,6 +216,7 @@ impl<'a> Sampler<'a> {
                     legendre: polynomial.legendre,
                     height: Bound::ZERO,
                     remainder: Bound::ZERO,
+                    extent: [Bound::ZERO; 2],
                 };
                 draft.summands.push((summand, polynomial.height));
             }
@@ -243,14 +233,15 @@ impl<'a> Sampler<'a> {
 }
 
 impl Expansion {
-    /// Expands `formulas` on the levels up to `levels`. They are among the terms of `outline`.
+    /// Expands `formulas` on the levels up to `levels`. The grid also suits the Legendre `terms`.
     pub(crate) fn new(
+        terms: &[Term],
         formulas: &[Formula],
-        outline: &Potential,
         levels: usize,
         bits: u32,
     ) -> Result<Self, Error> {
         let tolerance = Bound::pow2(-i64::from(bits));
+        let outline = &outline(terms, formulas);
         let height = outline.components.iter().map(|c| c.height).sum::<Bound>();
         let cap = height.max(Bound::ONE).shifted(GROWTH_BITS);
         // The same grid is to serve for the square of the potential.
@@ -265,8 +256,17 @@ impl Expansion {
             });
             cuts.push(pieces);
         }
-        let modulus = moduli.iter().copied().sum::<Bound>().max(Bound::ONE);
-        let grid = Grid::new(window, strip, modulus * modulus, tolerance);
+        while legendre_modulus(outline, strip) > cap && strip > 0.01 {
+            strip *= 0.8;
+        }
+        let modulus = moduli.iter().copied().sum::<Bound>() + legendre_modulus(outline, strip);
+        let modulus = modulus.max(height);
+        let grid = Grid::new(
+            window,
+            strip,
+            (modulus * modulus).max(Bound::ONE),
+            tolerance,
+        );
         check_memory("nodes", 40 * grid.pairs, bits)?;
 
         let (mut profiles, mut drafts) = (Vec::new(), Vec::new());
@@ -291,7 +291,8 @@ impl Expansion {
                 size += *polynomial * summand.sampled.map_or(Bound::ONE, |r| heights[r]);
             }
             let first = &mut draft.summands[0].0;
-            (first.height, first.remainder) = (draft.height.min(size + remainder), remainder);
+            first.height = draft.extent[0].max(draft.extent[1]).min(size + remainder);
+            (first.remainder, first.extent) = (remainder, draft.extent);
             draft.summands.into_iter().map(|(summand, _)| summand)
         };
         Ok(Self {
@@ -299,8 +300,39 @@ impl Expansion {
             summands: drafts.into_iter().flat_map(finished).collect(),
             overlaps,
             heights,
+            profiles,
+            grid,
+            size: [modulus, height],
+            fine_bits: fine,
         })
     }
+
+    /// The potential of the summands and the Legendre `terms`. The sampled profiles come last.
+    pub(crate) fn potential(&self, terms: &[Term]) -> Potential {
+        Potential::new(terms, &self.summands, &self.heights)
+    }
+}
+
+/// A bound on the sum of the moduli of the Legendre terms, for |Im y| ≤ `strip`.
+fn legendre_modulus(outline: &Potential, strip: f64) -> Bound {
+    // Any profile is at most 1.34 times its height times the Hermite function that it is made from.
+    let growth = |order: usize, strip: f64| {
+        let q = (strip / ((2 * order + 1) as f64).sqrt()).min(0.9);
+        mehler(order, q, 0.0, strip).sqrt() * Bound::new(1.34)
+    };
+    let growths: Vec<Bound> = (outline.profiles.iter())
+        .map(|profile| match *profile {
+            Transverse::Exact(Profile::Constant) => Bound::ONE,
+            Transverse::Exact(Profile::Hermite(order)) => growth(order, strip),
+            Transverse::Exact(Profile::ScaledHermite(order)) => growth(order, 1.42 * strip),
+            Transverse::Sampled(_) => Bound::ZERO,
+        })
+        .collect();
+    (outline
+        .components
+        .iter()
+        .map(|c| c.height * growths[c.profile]))
+    .sum()
 }
 
 /// The matrix of each profile, and its distance from the trapezoid rule's.
@@ -316,14 +348,6 @@ fn overlaps(
     let mut used = (0..2 * grid.pairs).filter(is_used).map(|node| node / 2);
     let first = used.next().unwrap_or(0);
     let pairs = first..used.next_back().unwrap_or(first) + 1;
-    if pairs.len() > MAX_PAIRS {
-        return Err(Error::TooLarge(format!(
-            "the formulas vary so fast in y that they need more than {} nodes",
-            2 * MAX_PAIRS
-        )));
-    }
-    check_memory("quadrature", 4 * pairs.len() * grid.window.levels, bits)?;
-    let floor = position_below(-i64::from(bits));
-    let quadrature = Quadrature::new(grid, pairs, floor, bits + 32);
+    let quadrature = Quadrature::within_limits(grid, pairs, bits)?;
     Ok(profiles.par_iter().map(|f| quadrature.overlaps(f)).unzip())
 }

@@ -16,11 +16,27 @@ use rug::Rational;
 
 use super::interval::Interval;
 use super::skeleton::Samples;
+use crate::Error;
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::guide::{Overlaps, triangle};
-use crate::matrix::Enclosure;
+use crate::matrix::{Enclosure, position_below};
 
 const BITS: u32 = 64;
+/// The most memory for a table of samples, for Φ, or for all overlaps.
+const MAX_BYTES: f64 = 2e9;
+/// The most positive nodes at which the formulas matter. Matrices index columns by 16 bits.
+const MAX_PAIRS: usize = 60_000;
+
+pub(super) fn check_memory(what: &str, numbers: usize, bits: u32) -> Result<(), Error> {
+    let bytes = numbers as f64 * (90.0 + f64::from(bits) / 8.0);
+    if bytes <= MAX_BYTES {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "the oracle would need about {bytes:.1e} bytes for the {what} of the formulas, past the \
+         limit of {MAX_BYTES:e}; ask for fewer levels or digits"
+    )))
+}
 
 fn exact(value: f64) -> Interval {
     Interval::new(BITS, value)
@@ -165,13 +181,30 @@ impl Hermite {
 pub(super) struct Quadrature {
     pub(super) pairs: Range<usize>,
     pub(super) rows: Vec<Vec<Ball>>,
-    transposed: Enclosure,
-    levels: usize,
-    floor: i32,
-    bits: u32,
+    pub(super) transposed: Enclosure,
+    pub(super) levels: usize,
+    pub(super) floor: i32,
+    pub(super) bits: u32,
 }
 
 impl Quadrature {
+    /// One whose matrices are kept to 2^−`bits`, unless it is too large.
+    pub(super) fn within_limits(
+        grid: &Grid,
+        pairs: Range<usize>,
+        bits: u32,
+    ) -> Result<Self, Error> {
+        if pairs.len() > MAX_PAIRS {
+            return Err(Error::TooLarge(format!(
+                "the formulas vary so fast in y that they need more than {} nodes",
+                2 * MAX_PAIRS
+            )));
+        }
+        check_memory("quadrature", 4 * pairs.len() * grid.window.levels, bits)?;
+        let floor = position_below(-i64::from(bits));
+        Ok(Self::new(grid, pairs, floor, bits + 32))
+    }
+
     /// Its matrices have no limb below `floor`, and its numbers have `bits` bits.
     pub(super) fn new(grid: &Grid, pairs: Range<usize>, floor: i32, bits: u32) -> Self {
         let Window { levels, reach } = grid.window;

@@ -21,9 +21,10 @@ mod grid;
 mod skeleton;
 
 mod expansion;
+mod spill;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use analytic::Formula;
+pub(crate) use analytic::{Formula, outline};
 pub(crate) use expansion::Expansion;
 pub use expression::{Binary, Expression, FormulaTerm, Unary};

@@ -11,7 +11,7 @@ use super::skeleton::Samples;
 use super::tail::Tail;
 use super::{Expansion, Formula};
 use crate::ball::{Ball, Bound};
-use crate::guide::{Potential, Summand};
+use crate::guide::Summand;
 use crate::testing::{Dense, Random, cases, legendre_series, parse, value};
 use crate::{Error, FormulaTerm, Model, Problem, Profile, Term};
 
@@ -251,8 +251,7 @@ fn rounded_overlaps_are_within_their_error_of_the_rule() {
 /// Returns the largest remainder.
 fn assert_expansion_holds(text: &str, levels: usize, bits: u32) -> Bound {
     let (expression, formula) = (parse(text), checked(text, [-1, 1]).unwrap());
-    let outline = Potential::new(&[], &[formula.outline()], &[Bound::ONE]);
-    let expansion = Expansion::new(&[formula], &outline, levels, bits).unwrap();
+    let expansion = Expansion::new(&[], &[formula], levels, bits).unwrap();
     let share = |summand: &Summand, x: &Rational| {
         let term = Term {
             pauli: 0,
@@ -319,8 +318,68 @@ fn each_part_of_the_remainder_is_needed() {
 #[test]
 fn a_product_has_one_profile_and_cancellation_is_outrun() {
     let formula = checked("exp(-(x^2 + y^2)/0.1)", [0, 4]).unwrap();
-    let outline = Potential::new(&[], &[formula.outline()], &[Bound::ONE]);
-    let expansion = Expansion::new(&[formula], &outline, 10, 100).unwrap();
+    let expansion = Expansion::new(&[], &[formula], 10, 100).unwrap();
     assert_eq!(expansion.overlaps.len(), 1);
     assert!(assert_expansion_holds("(10^12 + sin(x)) - 10^12", 1, 60) <= Bound::pow2(-57));
+}
+
+/// Compares B†B, which is ∫V²φᵢφⱼ less the square of ∫Vφᵢφⱼ, with what the spills make of it at
+/// x = 1. V is the formula plus `weight`·φ̃₁(y).
+fn assert_spills_hold(text: &str, weight: i32, levels: usize, bits: u32) {
+    let (expression, x) = (
+        parse(&format!("{text} + {weight}*2*sqrt(2)*y*exp(-y^2)")),
+        Rational::from(1),
+    );
+    let terms = [Term {
+        pauli: 0,
+        support: [(-1).into(), 1.into()],
+        legendre: vec![weight.into()],
+        profile: Profile::ScaledHermite(1),
+    }];
+    let expansion =
+        Expansion::new(&terms, &[checked(text, [-1, 1]).unwrap()], levels, bits).unwrap();
+    let potential = expansion.potential(&terms);
+    let mut overlaps = potential.exact_overlaps(levels, 100);
+    overlaps.extend(expansion.overlaps.clone());
+    let spills = expansion.spills(&potential, &overlaps).unwrap();
+
+    let (cols, mut error) = (levels + 1, Bound::ZERO);
+    let mut sum = Dense::new(spills.rows - 1, cols, |_, _| 0);
+    for c in (potential.components.iter()).filter(|c| potential.cuts[c.pieces.end] == x) {
+        let (entries, at_end) = (&spills.profiles[c.profile].entries, c.legendre.iter().sum());
+        let entry = |i: usize, j: usize| {
+            entries[(i + 1) * cols + j]
+                .as_ref()
+                .map_or(real(0), |e: &Ball| real(e.mid()))
+        };
+        sum = &sum + &Dense::new(spills.rows - 1, cols, entry).scaled::<Rational>(at_end);
+        error += c.remainder * spills.spread;
+    }
+    let v = |y: &Float| {
+        value(&expression, &real(&x).into(), &y.clone().into())
+            .real()
+            .clone()
+    };
+    let (square, w) = (
+        rule(levels, 11, 200, |y| v(y).square()),
+        rule(levels, 11, 200, v),
+    );
+    let miss = (&(&square - &(&w * &w)) - &(&sum.adjoint() * &sum)).norm();
+    let allowed = spills.blur * spills.blur + (Bound::new(2.0 * sum.norm()) + error) * error;
+    assert!(miss <= allowed.to_f64(), "{text}: {miss:e} {allowed:?}");
+    assert!(
+        allowed <= Bound::pow2(10 - i64::from(bits)),
+        "{text}: {allowed:?}"
+    );
+}
+
+#[test]
+fn spills_hold_the_part_of_the_potential_above_the_levels() {
+    for mut random in cases(12) {
+        let text = format!("{}*(1 + 0*y)", random.formula_text());
+        let (weight, bits) = (random.int(0..=1), random.int(8..=50) as u32);
+        assert_spills_hold(&text, weight, random.size(0..=4), bits);
+    }
+    // The square has twice the bandwidth, so here only the blur covers the error.
+    assert_spills_hold("cos(9*y)", 0, 0, 8);
 }

@@ -10,5 +10,5 @@ mod tests;
 
 pub(crate) use modes::{Leads, Wave};
 pub(crate) use overlaps::{Overlaps, triangle};
-pub(crate) use potential::{Component, Piece, Potential, Summand};
-pub(crate) use spill::Spills;
+pub(crate) use potential::{Component, Piece, Potential, Summand, Transverse};
+pub(crate) use spill::{Spill, Spills};

@@ -56,6 +56,7 @@ pub(crate) struct Summand {
     pub(crate) legendre: Vec<Rational>,
     pub(crate) height: Bound,
     pub(crate) remainder: Bound,
+    pub(crate) extent: [Bound; 2],
 }
 
 /// A term that is not zero, or a summand of a formula.
@@ -73,6 +74,9 @@ pub(crate) struct Component {
     /// For that first summand, a bound on the norm of the formula less all its summands, at every x
     /// and on those levels. Otherwise zero.
     pub(crate) remainder: Bound,
+    /// For that first summand, bounds on max(−f, 0) and on max(f, 0) over all y, where f is the
+    /// formula. Zeros for its other summands, and `None` for a Legendre term.
+    pub(crate) extent: Option<[Bound; 2]>,
 }
 
 impl Component {
@@ -151,6 +155,7 @@ impl Potential {
                     * profile.height(),
                 legendre,
                 remainder: Bound::ZERO,
+                extent: None,
             });
         let cut = |end: &Rational| cuts.partition_point(|cut| cut < end);
         let expanded = summands.iter().map(|summand| Component {
@@ -161,6 +166,7 @@ impl Potential {
             legendre: summand.legendre.clone(),
             height: summand.height,
             remainder: summand.remainder,
+            extent: Some(summand.extent),
         });
         let sampled = heights.iter().copied().map(Transverse::Sampled);
         Self {

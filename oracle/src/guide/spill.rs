@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rug::Integer;
 
 use super::overlaps::each_overlap;
-use super::potential::{Component, Potential, Transverse};
+use super::potential::{Potential, Transverse};
 use crate::Profile;
 use crate::ball::{Ball, Bound};
 
@@ -17,6 +17,11 @@ pub(crate) struct Spills {
     /// Row 0 is φ_N. The others are orthonormal coordinates among the higher Hermite functions.
     pub(crate) rows: usize,
     pub(crate) profiles: Vec<Spill>,
+    /// Where the coordinates are only nearly orthonormal, the root of a bound on what that does to
+    /// B†B. It counts like a tail.
+    pub(crate) blur: Bound,
+    /// How much larger an error in the potential may be in these rows.
+    pub(crate) spread: Bound,
 }
 
 /// The overlaps of one profile, in the columns 0 to N.
@@ -128,7 +133,7 @@ fn bandwidth(profile: Profile, bits: u32) -> f64 {
 fn exact(profile: Transverse) -> Profile {
     match profile {
         Transverse::Exact(profile) => profile,
-        Transverse::Sampled(_) => unreachable!("the physical problem has Legendre terms only"),
+        Transverse::Sampled(_) => unreachable!("an expansion has spills of its own"),
     }
 }
 
@@ -140,6 +145,8 @@ impl Spills {
         Self {
             rows,
             profiles: potential.profiles.par_iter().map(spill).collect(),
+            blur: Bound::ZERO,
+            spread: Bound::ONE,
         }
     }
 
@@ -162,11 +169,5 @@ impl Spills {
             true => spills,
             false => with_width(2.0 * width),
         }
-    }
-
-    /// A bound on what the spills miss of the potential where these components are present, beyond
-    /// their tails. Legendre terms are exact.
-    pub(crate) fn slack(&self, _components: &[&Component]) -> Bound {
-        Bound::ZERO
     }
 }

@@ -20,13 +20,25 @@ pub(super) fn depth(
     let centre = Rational::from(left + right) / 2u8;
     let half_width = Rational::from(right - left) / 2u8;
     let mut polynomials: BTreeMap<_, Vec<Ball>> = BTreeMap::new();
+    let (mut by_pauli, mut heights) = ([Bound::ZERO; 4], Bound::ZERO);
     for component in components {
+        // The summands of a formula say nothing of it beyond the levels in use.
+        if let Some([below, above]) = component.extent {
+            let reach = if model == Model::Dirac {
+                below.max(above)
+            } else {
+                below
+            };
+            by_pauli[component.pauli] += reach;
+            heights += reach;
+            continue;
+        }
+        heights += component.height;
         let local = potential.local_polynomial(component, &centre, &half_width, BITS);
         let sum = (polynomials.entry((component.pauli, component.profile))).or_default();
         sum.resize(sum.len().max(local.len()), Ball::zero(BITS));
         (sum.iter_mut().zip(&local)).for_each(|(sum, value)| *sum += value);
     }
-    let mut by_pauli = [Bound::ZERO; 4];
     for ((pauli, profile), polynomial) in polynomials {
         let profile = &potential.profiles[profile];
         let spread = polynomial[1..].iter().map(Ball::magnitude).sum();
@@ -39,7 +51,6 @@ pub(super) fn depth(
     }
     // The eigenvalues of Σ vⱼσⱼ are v₀ ± √(v₁² + v₂² + v₃²).
     let [scalar, first, second, third] = by_pauli;
-    let heights = components.iter().map(|component| component.height).sum();
     (scalar + first.hypot(second).hypot(third)).min(heights)
 }
 

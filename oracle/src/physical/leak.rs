@@ -82,7 +82,7 @@ impl<'a> Leaks<'a> {
     pub(super) fn on(&'a self, slab: &'a Slab<'a>) -> Leak<'a> {
         let mut polynomial = slab.polynomial(|weights, _| self.assembled(slab.attempt, weights));
         let scale = Ball::new(53, slab.half_width.clone() / &slab.attempt.basis.kappa);
-        polynomial.error += self.spills.slack(&slab.components) * scale.magnitude();
+        polynomial.error = (polynomial.error + slab.remainder) * self.spills.spread;
         let tails = slab.polynomials.iter().map(|(shape, coefficients)| {
             let reach: Bound = coefficients.iter().map(Ball::magnitude).sum();
             reach * self.spills.profiles[shape.profile].tail
@@ -91,7 +91,7 @@ impl<'a> Leaks<'a> {
             leaks: self,
             slab,
             polynomial,
-            tail: tails.sum(),
+            tail: tails.sum::<Bound>() + self.spills.blur * scale.magnitude(),
         }
     }
 

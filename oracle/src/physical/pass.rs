@@ -6,16 +6,20 @@ use super::feedback::{Feedback, cell_density, eigenvalue, feedback};
 use super::leak::Measure;
 use super::residual::residuals;
 use super::theorem::residual_product;
-use crate::Model;
 use crate::ball::{Bound, ComplexBall};
 use crate::budget::{Cost, Layout, scalar_guard};
+use crate::formula::{Expansion, Formula};
 use crate::guide::{Leads, Piece, Potential, Spills};
 use crate::matrix::Singular;
 use crate::scatter::{Attempt, Basis, Effort};
+use crate::{Error, Model, Term};
 
 /// The passes over one guide at one energy.
 pub(super) struct Passes<'a> {
     pub(super) model: Model,
+    pub(super) terms: &'a [Term],
+    pub(super) formulas: &'a [Formula],
+    /// It has only outlines of the formulas.
     pub(super) potential: &'a Potential,
     pub(super) pieces: &'a [Piece],
     /// An estimate of v.
@@ -57,6 +61,39 @@ impl<'a> Passes<'a> {
         Basis::new(self.leads(levels), self.pieces)
     }
 
+    /// Runs `work` on the potential, with its formulas expanded for this pass, and on its spills,
+    /// whose tails are to be below 2^−`tail_bits`.
+    pub(super) fn with_spills<T>(
+        &self,
+        levels: usize,
+        effort: Effort,
+        tail_bits: u32,
+        progress: &(dyn Fn(f64) + Sync),
+        work: impl for<'b> FnOnce(&'b Attempt<'b>, &'b Spills) -> T,
+    ) -> Result<T, Error> {
+        let expand = || Expansion::new(self.terms, self.formulas, levels, effort.bits);
+        let expansion = (!self.formulas.is_empty()).then(expand).transpose()?;
+        let expanded = expansion.as_ref().map(|e| e.potential(self.terms));
+        let potential = expanded.as_ref().unwrap_or(self.potential);
+        let mut overlaps = potential.exact_overlaps(levels, effort.scalar_bits);
+        let spills = match expansion.filter(|expansion| !expansion.overlaps.is_empty()) {
+            Some(expansion) => {
+                overlaps.extend(expansion.overlaps.iter().cloned());
+                expansion.spills(potential, &overlaps)?
+            }
+            None => Spills::new(potential, levels, effort.scalar_bits, tail_bits),
+        };
+        let attempt = Attempt {
+            basis: &self.basis(levels),
+            potential,
+            overlaps: &overlaps,
+            effort,
+            progress,
+        };
+        Ok(work(&attempt, &spills))
+    }
+
+    #[cfg(test)]
     pub(super) fn attempt<T>(
         &self,
         levels: usize,
@@ -100,12 +137,9 @@ impl<'a> Passes<'a> {
         levels: usize,
         bits: u32,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Feedback, Singular> {
+    ) -> Result<Result<Feedback, Singular>, Error> {
         let effort = self.effort(levels, bits);
-        let spills = Spills::new(self.potential, levels, effort.scalar_bits, bits / 2);
-        self.attempt(levels, effort, progress, |attempt| {
-            feedback(attempt, &spills)
-        })
+        self.with_spills(levels, effort, bits / 2, progress, feedback)
     }
 
     fn cost_of_spills(&self, levels: usize, bits: f64) -> Cost {
@@ -126,22 +160,28 @@ impl<'a> Passes<'a> {
         levels: usize,
         precision: Precision,
         progress: &(dyn Fn(f64) + Sync),
-    ) -> Result<Truncated, Singular> {
+    ) -> Result<Result<Truncated, Singular>, Error> {
         let bits = self.truncated_plan(levels, precision).0;
         let effort = self.effort(levels, bits);
         // A field is bounded on a slab by its greatest growth, some 13 bits, times its size.
         let mass = |piece: &Piece| Bound::new(piece.height) * Bound::new(piece.length).sqrt();
         let mass = self.pieces.iter().map(mass).fold(Bound::ONE, Bound::hypot);
         let residual_bits = precision.wanted / 2 + precision.spare + 20 + mass.log2() as u32;
-        let spills = Spills::new(self.potential, levels, effort.scalar_bits, residual_bits);
-        self.attempt(levels, effort, progress, |attempt| {
-            let interior = attempt.interior()?;
-            let residuals = residuals(attempt, &interior, &spills, bits.min(residual_bits + 24))?;
-            Ok(Truncated {
-                product: residual_product(&interior.s, &residuals),
-                s: interior.s,
-                bits,
-            })
-        })
+        self.with_spills(
+            levels,
+            effort,
+            residual_bits,
+            progress,
+            |attempt, spills| {
+                let interior = attempt.interior()?;
+                let residuals =
+                    residuals(attempt, &interior, spills, bits.min(residual_bits + 24))?;
+                Ok(Truncated {
+                    product: residual_product(&interior.s, &residuals),
+                    s: interior.s,
+                    bits,
+                })
+            },
+        )
     }
 }

@@ -98,7 +98,7 @@ impl Passes<'_> {
         let (mut valid, mut last_share) = (None, f64::INFINITY);
         loop {
             let bits = self.feedback_plan(levels, spare).0;
-            let outcome = self.feedback(levels, bits, &|_| progress(0.0)).ok();
+            let outcome = self.feedback(levels, bits, &|_| progress(0.0))?.ok();
             let (leads, edge) = (self.leads(levels), edge(self.model, levels).mid().to_f64());
             let gain = outcome.map_or(f64::INFINITY, |found| found.gain.bound.to_f64());
             let load = outcome.map_or(self.load(), |found| {
@@ -216,7 +216,7 @@ impl Search<'_> {
     ) -> Result<Truncated, Error> {
         loop {
             let progress = |part| (self.progress)(share * part);
-            let outcome = self.passes.truncated(levels, *precision, &progress);
+            let outcome = self.passes.truncated(levels, *precision, &progress)?;
             if let Some(truncated) = outcome.ok().filter(&suffices) {
                 return Ok(truncated);
             }

@@ -5,24 +5,34 @@ use rug::Rational;
 use super::depth::sampled_depth;
 use super::pass::Passes;
 use super::search::{Physical, Search};
+use crate::formula::{Formula, outline};
 use crate::guide::{Leads, Piece, Potential};
 use crate::problem::MAX_LEVELS;
 use crate::solver::{each_energy, fastest, rounder};
-use crate::{Error, Model, Problem, Quantity, solve};
+use crate::{Error, FormulaTerm, Model, Problem, Quantity, Term, solve_formulas};
 
 /// What all energies have in common.
 pub(super) struct Setting {
     model: Model,
+    terms: Vec<Term>,
+    formulas: Vec<Formula>,
     pub(super) potential: Potential,
     pieces: Vec<Piece>,
     depth: f64,
 }
 
 impl Setting {
+    #[cfg(test)]
     pub(super) fn new(problem: &Problem) -> Self {
-        let potential = Potential::new(&problem.terms, &[], &[]);
+        Self::with_formulas(problem, Vec::new())
+    }
+
+    pub(super) fn with_formulas(problem: &Problem, formulas: Vec<Formula>) -> Self {
+        let potential = outline(&problem.terms, &formulas);
         Self {
             model: problem.model,
+            terms: problem.terms.clone(),
+            formulas,
             pieces: potential.pieces(),
             depth: sampled_depth(&potential, problem.model),
             potential,
@@ -32,6 +42,8 @@ impl Setting {
     pub(super) fn at<'a>(&'a self, energy: &'a Rational) -> Passes<'a> {
         Passes {
             model: self.model,
+            terms: &self.terms,
+            formulas: &self.formulas,
             potential: &self.potential,
             pieces: &self.pieces,
             depth: self.depth,
@@ -41,13 +53,14 @@ impl Setting {
 }
 
 /// Computes S of the physical problem for each energy, to `digits` decimals, on rayon's current pool.
-/// The problem's own level is ignored: each energy gets one at which the truncation is proven small.
+/// The `formulas` join the problem's terms, and its own level is ignored: each energy gets one
+/// at which the truncation is proven small.
 ///
 /// `progress` receives shares of the work as they are finished, which add up to 1.
 ///
 /// # Errors
 ///
-/// As for [`solve`]. [`Error::NoTruncationBound`] says that no level within the limits will do.
+/// As for [`solve_formulas`]. [`Error::NoTruncationBound`] says that no level within the limits will do.
 ///
 /// ```
 /// use edgewave_oracle::{Model, Problem, Profile, Term, solve_physical};
@@ -60,19 +73,21 @@ impl Setting {
 ///     profile: Profile::Hermite(1),
 /// };
 /// let problem = Problem { model: Model::Dirac, levels: 0, terms: vec![term] };
-/// let s = solve_physical(&problem, &[1.into()], 6, &|_| ())?.remove(0)?;
+/// let s = solve_physical(&problem, &[], &[1.into()], 6, &|_| ())?.remove(0)?;
 /// let [re, im] = s.matrix.entries[0].each_ref().map(|part| part.units().to_f64() / 1e6);
 /// assert!((re.hypot(im) - 1.0).abs() < 2e-6 && s.levels > 5);
 /// # Ok::<(), edgewave_oracle::Error>(())
 /// ```
 pub fn solve_physical(
     problem: &Problem,
+    formulas: &[FormulaTerm],
     energies: &[Rational],
     digits: u32,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<Result<Physical, Error>>, Error> {
     problem.validate(energies)?;
-    let (rounder, setting) = (rounder(digits)?, Setting::new(problem));
+    let rounder = rounder(digits)?;
+    let setting = Setting::with_formulas(problem, Formula::all(problem, formulas)?);
     let Some(fastest) = fastest(energies).map(|energy| setting.at(energy)) else {
         return Ok(Vec::new());
     };
@@ -89,7 +104,8 @@ pub fn solve_physical(
             ..problem.clone()
         };
         let physical = |matrix| Physical { matrix, levels };
-        let matrices = solve(&open, energies, Quantity::S, digits, progress)?.into_iter();
+        let matrices =
+            solve_formulas(&open, formulas, energies, Quantity::S, digits, progress)?.into_iter();
         return Ok(matrices.map(|matrix| matrix.map(physical)).collect());
     }
     let least = fastest.first_feedback_level(MAX_LEVELS)?;
@@ -115,11 +131,13 @@ pub fn solve_physical(
 /// As for [`solve_physical`], with no level above N to choose from.
 pub fn truncation_bound(
     problem: &Problem,
+    formulas: &[FormulaTerm],
     energies: &[Rational],
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<Result<f64, Error>>, Error> {
     problem.validate(energies)?;
-    let (setting, levels) = (Setting::new(problem), problem.levels);
+    let setting = Setting::with_formulas(problem, Formula::all(problem, formulas)?);
+    let levels = problem.levels;
     Ok(each_energy(energies, progress, |energy, progress| {
         let passes = &setting.at(energy);
         let all_open = |leads: Leads| leads.highest_open() <= levels;

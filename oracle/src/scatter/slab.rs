@@ -40,7 +40,7 @@ pub(crate) struct Slab<'a> {
     /// A bound on the Hermitian part of hM.
     pub(super) growth: Bound,
     /// A bound on the share of hM that the expansions of formulas leave out.
-    pub(super) remainder: Bound,
+    pub(crate) remainder: Bound,
     /// Whether the generator is kept factored.
     pub(super) factors: bool,
 }

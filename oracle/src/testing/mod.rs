@@ -5,8 +5,8 @@ mod formula;
 mod matrices;
 mod random;
 
-pub(crate) use equation::exact_generator;
 pub(crate) use crate::plain::Dense;
+pub(crate) use equation::exact_generator;
 pub(crate) use formula::{parse, value};
 pub(crate) use random::{Random, cases};
 

@@ -36,7 +36,7 @@ pub struct Args {
     digits: Option<usize>,
 
     /// With --digits: prove S of the equation itself, at a level that the oracle picks
-    #[arg(long, requires = "digits", conflicts_with_all = ["levels", "tol"])]
+    #[arg(long, requires = "digits", conflicts_with_all = ["levels", "tol", "method"])]
     physical: bool,
 
     /// The truncation level, in place of the file's; auto raises it until S converges
