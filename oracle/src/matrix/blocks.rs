@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::enclosure::Enclosure;
 use super::fixed::Fixed;
 use super::operator::Operator;
-use crate::ball::Bound;
+use crate::ball::{Ball, Bound};
 
 impl From<Fixed> for Enclosure {
     fn from(mid: Fixed) -> Self {
@@ -19,6 +19,16 @@ impl From<Fixed> for Enclosure {
 impl Enclosure {
     pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
         Fixed::sum(rows, cols, &[]).into()
+    }
+
+    /// `value` times the identity.
+    pub(crate) fn scalar(size: usize, value: &Ball, floor: i32) -> Self {
+        Self::new(
+            size,
+            size,
+            floor,
+            (0..size).map(|i| (i, i, value.clone().into())),
+        )
     }
 
     /// A block, whose norm is at most that of the whole.

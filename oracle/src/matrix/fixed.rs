@@ -147,10 +147,12 @@ impl Fixed {
     }
 
     /// The limbs of an entry's real (0) or imaginary (1) part.
+    #[inline]
     pub(super) fn part(&self, row: usize, col: usize, part: usize) -> &[i32] {
         &self.digits[(2 * (row * self.cols + col) + part) * self.limbs..][..self.limbs]
     }
 
+    #[inline]
     pub(super) fn part_mut(&mut self, row: usize, col: usize, part: usize) -> &mut [i32] {
         &mut self.digits[(2 * (row * self.cols + col) + part) * self.limbs..][..self.limbs]
     }
@@ -164,15 +166,16 @@ impl Fixed {
     }
 
     /// A part's highest `count` limbs, in units of B^(end − `count`): exact for two limbs.
+    #[inline]
     pub(super) fn leading(&self, row: usize, col: usize, part: usize, count: usize) -> f64 {
-        let digits = self
-            .part(row, col, part)
-            .iter()
-            .rev()
-            .chain(std::iter::repeat(&0));
-        digits
-            .take(count)
-            .fold(0.0, |high, &digit| high * BASE + f64::from(digit))
+        let digits = self.part(row, col, part);
+        let digit = |depth| {
+            digits
+                .len()
+                .checked_sub(depth)
+                .map_or(0, |limb| digits[limb])
+        };
+        (1..=count).fold(0.0, |high, depth| high * BASE + f64::from(digit(depth)))
     }
 
     /// A bound on the spectral norm: the lesser of the Frobenius norm and √(‖·‖₁‖·‖∞).

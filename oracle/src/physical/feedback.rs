@@ -12,7 +12,7 @@ use super::leak::{Leaks, Measure, joined_gram};
 use crate::ball::{Ball, Bound};
 use crate::guide::{Leads, Spills};
 use crate::matrix::{Enclosure, Fixed, Singular, solve};
-use crate::scatter::{Ascent, Attempt, Slab, merge};
+use crate::scatter::{Ascent, Attempt, Effort, Slab, merge};
 use crate::{Mode, Model};
 
 /// The numbers of the theorem's hypothesis at one level M.
@@ -142,9 +142,16 @@ impl<'a> Ascent<'a> for Cells<'a> {
             Model::KleinGordon => softness * strain.geometric() * Bound::count(2).sqrt(),
         };
         let leak = self.leaks.on(&slab);
+        // In the midpoint the shift grows as fields do, and not as radii do.
+        let (gram, shift) = leak.gram(&centre);
+        let shift = Ball::new(53, shift.to_float());
         Ok(Stretch {
             sigma: crossing.sigma,
-            gram: leak.gram(&centre),
+            gram: gram.plus(&Enclosure::scalar(
+                basis.size(),
+                &shift,
+                self.attempt.effort.floor(),
+            )),
             gain: leak.norm().map(|norm| norm * norm * resolvent),
             depth,
         })
@@ -201,15 +208,23 @@ impl<'a> Ascent<'a> for Cells<'a> {
     }
 }
 
-/// The feedback at the attempt's level, with `spills` for that level. Success proves that G exists.
+/// The feedback at the attempt's level, with `spills` for that level. Fields on cells are found
+/// to `tolerance`. Success proves that G exists.
 pub(super) fn feedback<'a>(
     attempt: &'a Attempt<'a>,
     spills: &'a Spills,
+    tolerance: Bound,
 ) -> Result<Feedback, Singular> {
     let (size, floor) = (attempt.basis.size(), attempt.effort.floor());
+    // Rounding in a series costs some 28 bits.
+    let bits = (28 - tolerance.log2()).min(attempt.effort.bits.into()) as u32;
+    let effort = Effort {
+        bits,
+        ..attempt.effort
+    };
     let cells = Cells {
         attempt,
-        leaks: Leaks::new(spills, attempt.effort),
+        leaks: Leaks::new(spills, effort, tolerance),
     };
     let hull = attempt.ascend(&cells)?;
     let identity = Enclosure::from(Fixed::identity(size));

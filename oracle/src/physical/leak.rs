@@ -49,6 +49,8 @@ impl Measure {
 pub(super) struct Leaks<'a> {
     spills: &'a Spills,
     effort: Effort,
+    /// How closely the fields are wanted.
+    tolerance: Bound,
     legendre: Legendre,
 }
 
@@ -71,10 +73,11 @@ struct Image {
 }
 
 impl<'a> Leaks<'a> {
-    pub(super) fn new(spills: &'a Spills, effort: Effort) -> Self {
+    pub(super) fn new(spills: &'a Spills, effort: Effort, tolerance: Bound) -> Self {
         Self {
             spills,
             effort,
+            tolerance,
             legendre: Legendre::new(effort),
         }
     }
@@ -203,7 +206,7 @@ impl Leak<'_> {
         let generator = self.slab.generator();
         let image = |panel| {
             (self.slab.attempt.progress)(0.0);
-            let field = generator.expand(panel, centre.radius, *effort);
+            let field = generator.expand(panel, centre.radius, *effort, self.leaks.tolerance);
             let (product, error) = self.polynomial.applied(&field, self.rows(), *effort);
             let (coefficients, rounding) = legendre.coefficients(&product);
             let root_length = Bound::count(2).sqrt();
@@ -237,15 +240,17 @@ impl Leak<'_> {
             .collect()
     }
 
-    /// Encloses Γ = ∫Ψ†B†BΨ dx for the fields Ψ whose states at the centre are `centre`.
-    pub(super) fn gram(&self, centre: &Enclosure) -> Enclosure {
+    /// A Hermitian matrix and a number s, whose sum with sI is at least Γ = ∫Ψ†B†BΨ dx for the
+    /// fields Ψ whose states at the centre are `centre`.
+    pub(super) fn gram(&self, centre: &Enclosure) -> (Enclosure, Bound) {
+        /// |a + b|² ≤ (1 + 1/n)|a|² + (1 + n)|b|² for this n, so that errors enter by their squares.
+        const YOUNG: usize = 64;
         let (cols, effort) = (centre.mid.cols(), self.leaks.effort);
         let mut images = self.images(centre, |image| image);
         let total = |of: fn(&Image) -> Bound| images.iter().map(of).fold(Bound::ZERO, Bound::hypot);
         let (error, mut omitted) = (total(|image| image.error), total(|image| image.tail));
         let count = images.iter().map(|image| image.coefficients.len()).max();
-        let (scale, mut sum) = (self.scale(), Enclosure::zeros(cols, cols));
-        let mut norm = Bound::ZERO;
+        let mut sum = Enclosure::zeros(cols, cols);
         for n in (0..count.unwrap_or(0)).rev() {
             let panels: Vec<_> = (images.iter_mut())
                 .map(|image| match image.coefficients.len() > n {
@@ -255,17 +260,16 @@ impl Leak<'_> {
                 .collect();
             let coefficient = Panel::join(&panels, self.rows(), cols);
             let size = coefficient.norm();
-            norm = norm.hypot(size);
-            // The square of such a coefficient is below the error of a product.
-            if 2 * size.log2() < 12 - i64::from(effort.bits) {
+            if size < error {
                 omitted = omitted.hypot(size);
             } else {
                 sum = sum.plus(&coefficient.adjoint().times(&coefficient, effort.floor()));
             }
         }
-        sum.radius += (norm.shifted(1) + error) * error + omitted * omitted;
-        let diagonal = (0..cols).map(|i| (i, i, scale.clone().into()));
-        Enclosure::new(cols, cols, effort.floor(), diagonal).times(&sum, effort.floor())
+        let scale = &(&self.scale() * (YOUNG + 1)) / YOUNG;
+        let shift = omitted * omitted + Bound::count(YOUNG) * error * error;
+        let gram = Enclosure::scalar(cols, &scale, effort.floor()).times(&sum, effort.floor());
+        (gram, shift * scale.magnitude())
     }
 }
 

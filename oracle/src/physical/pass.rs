@@ -127,7 +127,7 @@ impl<'a> Passes<'a> {
             basis.free_rates().growth,
         );
         let layout = Layout::with_density(&basis, self.pieces, 64, density);
-        let bits = layout.lost_bits().max(46.0) + f64::from(spare);
+        let bits = (layout.lost_bits() - 8.0).max(46.0) + f64::from(spare);
         let cost = layout.cost(bits).times(3.0) + self.cost_of_spills(levels, bits);
         (bits as u32, cost)
     }
@@ -139,7 +139,15 @@ impl<'a> Passes<'a> {
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Result<Feedback, Singular>, Error> {
         let effort = self.effort(levels, bits);
-        self.with_spills(levels, effort, bits / 2, progress, feedback)
+        let field_bits = bits.next_multiple_of(23) / 2 - 10;
+        let tolerance = Bound::pow2(-i64::from(field_bits));
+        self.with_spills(
+            levels,
+            effort,
+            field_bits + 2,
+            progress,
+            |attempt, spills| feedback(attempt, spills, tolerance),
+        )
     }
 
     fn cost_of_spills(&self, levels: usize, bits: f64) -> Cost {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::leak::{Leaks, Measure, joined_gram};
 use crate::ball::Bound;
 use crate::guide::Spills;
-use crate::matrix::{Enclosure, Fixed, PANEL_WIDTH, Singular};
+use crate::matrix::{Enclosure, Fixed, Singular};
 use crate::scatter::{Attempt, Effort, Interior, Kind, Node};
 
 struct Descent<'a> {
@@ -27,8 +27,8 @@ impl Descent<'_> {
     /// ∫‖Bψ‖² dx over a node, for each column of the amplitudes that arrive there.
     fn squares(&self, node: &Node, arriving: &Enclosure) -> Result<Vec<Measure>, Singular> {
         let (attempt, cols) = (self.attempt, arriving.mid.cols());
-        // Γ takes about as long as the fields of all the columns, eight times over.
-        let copies = 8 * attempt.basis.size() / cols.next_multiple_of(PANEL_WIDTH);
+        // Γ takes about as long as the fields of all the columns, four times over.
+        let copies = 4 * attempt.basis.size() / cols;
         match &node.kind {
             Kind::Gap => Ok(vec![Measure::ZERO; cols]),
             Kind::Slab { slab, incoming } => Ok(self
@@ -47,10 +47,18 @@ impl Descent<'_> {
             Kind::Joined { interface, parts } => {
                 let state = interface.times(arriving, attempt.effort.floor());
                 let [first, second] = attempt.shared_out(arriving, &state);
-                let (left, right) = rayon::join(
-                    || self.squares(&parts[0], &first),
-                    || self.squares(&parts[1], &second),
-                );
+                let (left, right) = if doublings(node) > 0 {
+                    // Equal parts take their columns side by side.
+                    let both = first.transposed().above(&second.transposed()).transposed();
+                    let mut left = self.squares(&parts[0], &both)?;
+                    let right = left.split_off(cols);
+                    (Ok(left), Ok(right))
+                } else {
+                    rayon::join(
+                        || self.squares(&parts[0], &first),
+                        || self.squares(&parts[1], &second),
+                    )
+                };
                 let pairs = left?.into_iter().zip(right?);
                 Ok(pairs.map(|(a, b)| a.with(b, |a, b| a + b)).collect())
             }
@@ -64,7 +72,9 @@ impl Descent<'_> {
             Kind::Gap => Ok(Enclosure::zeros(size, size)),
             Kind::Slab { slab, incoming } => {
                 let centre = slab.centre(incoming, &Fixed::identity(size).into())?;
-                Ok(self.fine.on(slab).gram(&centre))
+                let (mut gram, shift) = self.fine.on(slab).gram(&centre);
+                gram.radius += shift;
+                Ok(gram)
             }
             Kind::Joined { interface, parts } => {
                 let left = self.gram(&parts[0])?;
@@ -93,8 +103,9 @@ pub(super) fn residuals(
                 bits,
                 ..attempt.effort
             },
+            Bound::ZERO,
         ),
-        fine: Leaks::new(spills, attempt.effort),
+        fine: Leaks::new(spills, attempt.effort, Bound::pow2(24 - i64::from(bits))),
     };
     let squares = descent.squares(&interior.root, &interior.arriving)?;
     Ok(squares

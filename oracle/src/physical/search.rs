@@ -58,7 +58,8 @@ impl Passes<'_> {
     pub(super) fn first_feedback_level(&self, most: usize) -> Result<usize, Error> {
         let (least, load) = (level_at(self.model, self.load().next_up()), self.load());
         let roomy = match self.model {
-            Model::Dirac => 1.06 * load + 0.6,
+            // The feedback is seldom above a quarter of the depth.
+            Model::Dirac => 1.02 * load + 0.25 * self.depth + 0.35,
             Model::KleinGordon => 1.15 * load + 8.0,
         };
         let levels = (level_at(self.model, roomy) as usize).max(4).min(most);
@@ -88,13 +89,15 @@ impl Passes<'_> {
     }
 
     /// The feedback at a level up to `most` at which the hypothesis holds, if possible with room to
-    /// spare.
+    /// spare. Room lowers N, which is worth more where many `digits` make N high.
     pub(super) fn find_feedback(
         &self,
         most: usize,
+        digits: u32,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Feedback, Error> {
-        let (mut levels, mut spare) = (self.first_feedback_level(most)?, 0);
+        let first = self.first_feedback_level(most)?;
+        let (mut levels, mut spare) = ((first + first * digits.min(20) as usize / 70).min(most), 0);
         let (mut valid, mut last_share) = (None, f64::INFINITY);
         loop {
             let bits = self.feedback_plan(levels, spare).0;
@@ -108,7 +111,7 @@ impl Passes<'_> {
             let share = gain / (edge - load).max(0.0);
             if outcome.is_some_and(|found| found.strain(&leads) < Bound::ONE) {
                 valid = outcome;
-                if share < 0.8 {
+                if share < 0.9 {
                     break;
                 }
             }
@@ -177,12 +180,10 @@ impl Trail {
         (y1 < y0).then(|| [x1, y1, (y0 - y1) / (x1 - x0)])
     }
 
-    /// The level at which the distance should reach 2^`goal`, with a small margin.
+    /// The level at which the distance should reach 2^`goal`, and one more.
     fn level_for(&self, goal: f64) -> Option<usize> {
         let [x, y, rate] = self.line()?;
-        Some(
-            (1.02 * level_at(Model::Dirac, x + (y - goal).max(0.0) / rate) + 1.5).min(1e9) as usize,
-        )
+        Some(level_at(Model::Dirac, x + (y - goal).max(0.0) / rate).min(1e9) as usize + 1)
     }
 
     /// The bits of the distance that is expected at a level.

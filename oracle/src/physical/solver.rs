@@ -116,7 +116,7 @@ pub fn solve_physical(
         let passes = &setting.at(energy);
         let search = Search {
             passes,
-            feedback: passes.find_feedback(MAX_LEVELS, progress)?,
+            feedback: passes.find_feedback(MAX_LEVELS, digits, progress)?,
             progress,
         };
         search.prove(&rounder)
@@ -148,7 +148,7 @@ pub fn truncation_bound(
         passes.check_level(levels)?;
         let search = Search {
             passes,
-            feedback: passes.find_feedback(levels, progress)?,
+            feedback: passes.find_feedback(levels, u32::MAX, progress)?,
             progress,
         };
         Ok(search.sharp_distance(levels)?.to_f64())

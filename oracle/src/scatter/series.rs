@@ -20,6 +20,8 @@ struct Series<'a> {
     rows: usize,
     effort: Effort,
     shared: bool,
+    /// A tail this small ends the series, even above the rounding.
+    enough: Bound,
     /// The latest terms with their norms, newest first.
     recent: VecDeque<(Panel, Bound)>,
 }
@@ -65,16 +67,26 @@ impl Generator {
         })
     }
 
-    /// Encloses the solutions whose values at 0 lie within `radius` of `initial`.
-    pub(crate) fn expand(&self, initial: Panel, radius: Bound, effort: Effort) -> Expansion {
+    /// Encloses the solutions whose values at 0 lie within `radius` of `initial`. The series is cut
+    /// once it is within `tolerance` of them.
+    pub(crate) fn expand(
+        &self,
+        initial: Panel,
+        radius: Bound,
+        effort: Effort,
+        tolerance: Bound,
+    ) -> Expansion {
         let norm = initial
             .column_norms()
             .into_iter()
             .fold(Bound::ZERO, Bound::hypot);
         let mut terms = Vec::new();
-        let series = Series::new(self, initial.rows(), effort, false);
-        let residual = series.run(initial, |_, term| terms.push(term.clone()), &|_| ());
         let growth = (self.growth + self.error).exp();
+        let series = Series {
+            enough: tolerance.shifted(-growth.log2() - 1),
+            ..Series::new(self, initial.rows(), effort, false)
+        };
+        let residual = series.run(initial, |_, term| terms.push(term.clone()), &|_| ());
         Expansion {
             terms,
             radius: growth * (self.error * norm + residual + radius),
@@ -110,6 +122,7 @@ impl<'a> Series<'a> {
             rows,
             effort,
             shared,
+            enough: Bound::ZERO,
             recent: VecDeque::new(),
         }
     }
@@ -133,7 +146,7 @@ impl<'a> Series<'a> {
             self.recent.truncate(self.generator.norms.len());
 
             let tail = self.tail() / terms;
-            if tail <= rounding.shifted(-2) || terms >= self.effort.series_terms {
+            if tail <= rounding.shifted(-2).max(self.enough) || terms >= self.effort.series_terms {
                 break tail;
             }
             // An error e in cₖ leaves k·e·tᵏ⁻¹ in the residual, whose integral is e.

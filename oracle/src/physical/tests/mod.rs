@@ -10,7 +10,7 @@ use super::feedback::{Feedback, feedback};
 use super::leak::Measure;
 use super::pass::Passes;
 use super::residual::residuals;
-use crate::ball::ComplexBall;
+use crate::ball::{Bound, ComplexBall};
 use crate::guide::Spills;
 use crate::scatter::Effort;
 use crate::testing::Random;
@@ -74,7 +74,11 @@ impl Means {
 
     fn feedback(&self, passes: &Passes, levels: usize) -> Option<Feedback> {
         let spills = self.spills(passes, levels);
-        let pass = || passes.attempt(levels, self.effort, &|_| (), |a| feedback(a, &spills).ok());
+        let pass = || {
+            passes.attempt(levels, self.effort, &|_| (), |a| {
+                feedback(a, &spills, Bound::pow2(-16)).ok()
+            })
+        };
         rayon::scope(|_| pass())
     }
 
