@@ -25,7 +25,9 @@
 //! ```
 //!
 //! Matrices are those of [`nalgebra`] and their entries those of [`num_complex`]; both crates are
-//! re-exported.
+//! re-exported. The crate `edgewave-core` is this library without the command and the pictures.
+
+#![allow(unexpected_cfgs, reason = "`edgewave-core` sets `library_only`")]
 
 mod error;
 mod files;
@@ -43,13 +45,16 @@ mod proven;
 pub mod table;
 
 mod inverse;
+#[cfg(not(library_only))]
 mod plot;
 pub mod projection;
 
 pub mod conformance;
+#[cfg(not(library_only))]
 mod experiments;
 pub mod verify;
 
+#[cfg(not(library_only))]
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]

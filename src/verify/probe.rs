@@ -69,10 +69,9 @@ impl Subject {
 
     /// The first for a solver in `f64`, and the second for the oracle.
     pub fn choose<T>(self, double: T, oracle: T) -> T {
-        match self {
-            Self::Fast | Self::Dense => double,
-            #[cfg(feature = "oracle")]
-            Self::Oracle => oracle,
+        match matches!(self, Self::Fast | Self::Dense) {
+            true => double,
+            false => oracle,
         }
     }
 

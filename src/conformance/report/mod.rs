@@ -8,6 +8,7 @@ mod details;
 
 mod json;
 mod junit;
+#[cfg(not(library_only))]
 mod plot;
 mod scorecard;
 
