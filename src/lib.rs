@@ -36,6 +36,7 @@ mod progress;
 mod problem;
 mod waveguide;
 
+mod expansion;
 mod solution;
 
 pub mod born;
@@ -69,6 +70,6 @@ pub use problem::{Exact, FormulaTerm, Levels, Model, Pauli, Problem, Profile, Te
 pub use progress::{Observer, Progress};
 #[cfg(feature = "oracle")]
 pub use proven::{Enclosure, Oracle, Proven};
-pub use solution::{Quantity, Scattering, Solution};
+pub use solution::{Convergence, Quantity, Scattering, Solution, Study};
 pub use waveguide::{Direction, Mode};
 pub use {nalgebra, num_complex};

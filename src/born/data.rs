@@ -10,11 +10,12 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::fourier::{spherical_bessel, transform};
+use crate::expansion::{Expansion, Patch, Sampling};
 use crate::problem::limits;
 use crate::solution::{Job, top_open};
-use crate::waveguide::{Spectrum, hermite};
+use crate::waveguide::{Extent, Spectrum, hermite, overlap};
 use crate::{Direction, Error, Exact, Mode, Model, Pauli, Profile, Quantity, Result};
-use crate::{Scattering, Term};
+use crate::{Problem, Scattering, Term};
 
 /// Up to this many radians a phase is formed from the difference of two wavenumbers, which keeps
 /// its relative accuracy. Beyond, it is a quotient of two phases that were reduced exactly.
@@ -23,14 +24,19 @@ const SMALL_ANGLE: f64 = 8.0;
 const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// The first-order term of S − I at each energy of a job.
-pub(crate) fn born(job: &Job<'_>) -> Result<Vec<Scattering>> {
+pub(crate) fn born(job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
     let spectra: Vec<_> = (job.problem.energies()[job.energies.clone()].iter())
         .map(|energy| Spectrum::new(job.problem.model(), energy))
         .collect();
     let level_counts = (spectra.iter()).map(|s| Quantity::Born.top_level(s, job.levels) + 1);
     // The overlaps' rounding depends on their size, which must not depend on the shard.
     let size = top_open(job.problem).min(job.levels) + 1;
-    let potential = Potential::new(job.problem.terms(), size, &level_counts.collect::<Vec<_>>())?;
+    let potential = Potential::new(
+        job.problem,
+        size,
+        &level_counts.collect::<Vec<_>>(),
+        tolerance,
+    )?;
     let solve = |spectrum| {
         let matrix = potential.matrix(spectrum, job.levels);
         job.progress.advance(1.0 / spectra.len() as f64);
@@ -43,6 +49,8 @@ pub(crate) fn born(job: &Job<'_>) -> Result<Vec<Scattering>> {
 struct Potential {
     supports: Vec<Support>,
     overlaps: Vec<Mat<f64>>,
+    /// ∫‖δV‖dx from the expansion of formulas.
+    error: f64,
 }
 
 /// The terms that share one interval, and so its Bessel functions.
@@ -61,13 +69,21 @@ struct Part {
 
 impl Potential {
     /// For energies with these numbers of open levels, which are at most `size`.
-    fn new(terms: &[Term], size: usize, level_counts: &[usize]) -> Result<Self> {
+    fn new(problem: &Problem, size: usize, level_counts: &[usize], tolerance: f64) -> Result<Self> {
+        let sampling = Sampling::coarsest(problem, Extent::of_levels(size - 1));
+        let Expansion { sampling, patches } = Expansion::new(problem, sampling, [tolerance; 2])?;
+        let (terms, sampled) = (problem.terms(), || {
+            patches.iter().flat_map(|patch| &patch.parts)
+        });
         let profiles: BTreeSet<Profile> = terms.iter().map(Term::profile).collect();
         let profiles: Vec<_> = profiles.into_iter().collect();
         let pairs: f64 = level_counts.iter().map(|&n| 2.0 * (n * n) as f64).sum();
         // Divisions and sines dominate, and each takes as long as hundreds of vectorised products.
-        let per_pair: usize = terms.iter().map(|t| 200 * (t.legendre().len() + 30)).sum();
-        if (8 * profiles.len() * size * size) as f64 > limits::MEMORY
+        let per_pair: usize = (terms.iter().map(|term| term.legendre().len()))
+            .chain(sampled().map(|part| part.series.len()))
+            .map(|length| 200 * (length + 30))
+            .sum();
+        if (8 * (profiles.len() + sampled().count()) * size * size) as f64 > limits::MEMORY
             || pairs * per_pair as f64 > limits::OPERATIONS
         {
             return Err(Error::input(
@@ -84,6 +100,29 @@ impl Potential {
                 profile: profiles.partition_point(|&p| p < term.profile()),
             });
         }
+        let mut overlaps = hermite::overlaps(&profiles, size);
+        let functions = sampling
+            .grid
+            .hermite(if patches.is_empty() { 0 } else { size }, 1.0);
+        for patch in &patches {
+            for part in &patch.parts {
+                let (pauli, series, profile) = (part.pauli, part.series.clone(), overlaps.len());
+                by_support.entry(&patch.support).or_default().push(Part {
+                    pauli,
+                    series,
+                    profile,
+                });
+                overlaps.push(overlap(
+                    functions.as_ref(),
+                    &part.profile,
+                    functions.as_ref(),
+                ));
+            }
+        }
+        let error = |patch: &Patch| {
+            (&patch.support[1] - &patch.support[0]).to_f64()
+                * (patch.error + f64::EPSILON * patch.gross)
+        };
         let support = |([left, right], parts): (&[Exact; 2], _)| Support {
             centre: &(left + right) / &2.into(),
             half_width: &(right - left) / &2.into(),
@@ -91,7 +130,8 @@ impl Potential {
         };
         Ok(Self {
             supports: by_support.into_iter().map(support).collect(),
-            overlaps: hermite::overlaps(&profiles, size),
+            overlaps,
+            error: patches.iter().map(error).sum(),
         })
     }
 
@@ -121,9 +161,10 @@ impl Potential {
         let energy = spectrum.exact_energy().clone();
         if !largest.is_finite() {
             return Err(Error::accuracy(format!(
-                "at E = {} a flux is too small for f64; use the oracle (--digits)",
+                "at E = {} a flux is too small for f64; use the oracle",
                 energy.brief()
-            )));
+            ))
+            .concerning("digits"));
         }
         let entry = |i: usize, j: usize| {
             let v = if j <= i {
@@ -134,7 +175,13 @@ impl Potential {
             // Adding zero turns −0 into 0.
             Complex64::new(v.im + 0.0, 0.0 - v.re)
         };
-        let error = ROUNDING * largest;
+        let slowest = (0..modes.len()).map(|i| scale(i, i)).fold(0.0, f64::max);
+        let error = ROUNDING * largest
+            + if self.error > 0.0 {
+                self.error * slowest
+            } else {
+                0.0
+            };
         Ok(Scattering::new(energy, Quantity::Born, modes, error, entry))
     }
 

@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use super::Outcome;
 use crate::problem::limits;
-use crate::solution::truncation::{self, power_of_ten};
-use crate::solution::{self, Backend, Shard};
-use crate::{Error, Levels, Problem, Quantity, Result, files};
+use crate::solution::truncation::power_of_ten;
+use crate::{Problem, Result, Study, files};
 
 /// Print the truncation error against the level N
 ///
@@ -42,52 +41,37 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
-        let problem = Problem::load(&self.problem)?.with_levels(Levels::Auto)?;
+        let problem = Problem::load(&self.problem)?;
         let guard = files::Guard::new().reads(&*self.problem);
         (guard.writes(self.output.as_deref(), files::Form::Csv)).check()?;
-        let rows = match self.digits {
-            None => self.study(&super::solve::solver(self.tol)?, &problem),
+        let mut study = self
+            .up_to
+            .map_or(Study::new(), |last| Study::new().up_to(last.into()));
+        if let Some(step) = self.step {
+            study = study.step(step.into());
+        }
+        let progress = super::console::progress();
+        let found = match self.digits {
+            None => super::solve::solver(self.tol)?
+                .with_progress(progress)
+                .convergence(&problem, study),
             #[cfg(feature = "oracle")]
-            Some(digits) => self.study(&crate::Oracle::new(digits)?, &problem),
+            Some(digits) => crate::Oracle::new(digits)?
+                .with_progress(progress)
+                .convergence(&problem, study),
             #[cfg(not(feature = "oracle"))]
             Some(_) => return Err(super::needs_oracle("--digits")),
         };
-        let rows = rows.map_err(|error| error.at(self.problem.display()))?;
+        let found = found.map_err(|error| error.at(self.problem.display()))?;
+        say!(
+            "estimates, not bounds: each is the difference from level {}",
+            found.reference()
+        );
         files::write_output(self.output.as_deref(), |out| {
             writeln!(out, "levels,estimated_error")?;
-            rows.iter()
-                .try_for_each(|&(levels, error)| writeln!(out, "{levels},{}", power_of_ten(error)))
+            (found.levels().iter().zip(found.log10_errors()))
+                .try_for_each(|(levels, &error)| writeln!(out, "{levels},{}", power_of_ten(error)))
         })?;
         Ok(Outcome::Success)
-    }
-
-    fn study<B: Backend>(&self, backend: &B, problem: &Problem) -> Result<Vec<(usize, f64)>> {
-        let progress = super::console::progress();
-        let last = match self.up_to {
-            Some(levels) => usize::from(levels),
-            None => solution::solve(backend, problem, Quantity::S, Shard::default(), &progress)?
-                .levels(),
-        };
-        let first = solution::top_open(problem);
-        if last < first {
-            return Err(Error::input(format!(
-                "--up-to must be at least {first}, the highest open level"
-            )));
-        }
-        let next = |&n: &usize| {
-            Some(
-                self.step
-                    .map_or(truncation::next_rung(n), |k| n + usize::from(k)),
-            )
-        };
-        let below = std::iter::successors(Some(first), next).take_while(|&n| n < last);
-        let levels: Vec<_> = below.chain([last]).collect();
-        let above = truncation::next_rung(last.max(truncation::first_rung(problem)));
-        let reference = truncation::next_rung(above).min(limits::LEVELS);
-        let errors = truncation::study(backend, problem, &levels, reference, &progress)?;
-        progress.note(format!(
-            "estimates, not bounds: each is the difference from level {reference}"
-        ));
-        Ok(levels.into_iter().zip(errors).collect())
     }
 }

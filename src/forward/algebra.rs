@@ -11,8 +11,10 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 
-use super::kernels::tally;
-use super::slab::TASK_COST;
+use super::tally::tally;
+
+/// Operations worth handing to another thread.
+pub const TASK_COST: f64 = 4e6;
 
 /// sum += factor·left·right.
 pub fn add_product(

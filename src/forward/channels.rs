@@ -1,4 +1,4 @@
-//! The basis (u, w) used inside the guide, in which the current is |u|² − |w|².
+//! The amplitudes (u, w) used inside the guide, in which the current is |u|² − |w|².
 //!
 //! Without a potential, level n couples one u to one w:
 //!
@@ -8,7 +8,8 @@
 //!
 //! For Dirac, u and w are the spinor's components on φₙ₋₁ and φₙ, α = E and β = −√(2n). For
 //! Klein–Gordon, the amplitude on φₙ is (u + w)/√s and its slope i√s(u − w), with a scale s of our
-//! choice near |kₙ|. A state lists every u by rising level, then every w.
+//! choice near |kₙ|. A state lists every u by rising level, then every w. In an adapted
+//! basis, its thresholds stand for 2n and its functions for the φₙ.
 
 use std::ops::Range;
 
@@ -18,9 +19,9 @@ use num_complex::Complex64;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Mode, Model};
 
-/// An interval of energies that share one basis and one plan.
+/// An interval of energies that share one plan, and one scale for (u, w).
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Band {
+pub struct Band {
     pub low: f64,
     pub high: f64,
 }
@@ -45,16 +46,16 @@ impl Band {
         )
     }
 
-    /// The Klein–Gordon scale of a level: its largest |k|, but no less than 1.
-    pub fn scale(self, level: usize) -> f64 {
-        let gap = |energy: f64| (energy * energy - 2.0 * level as f64).abs();
+    /// The Klein–Gordon scale of a level, given its 2n: its largest |k|, but no less than 1.
+    pub fn scale(self, twice_level: f64) -> f64 {
+        let gap = |energy: f64| (energy * energy - twice_level).abs();
         gap(self.low).max(gap(self.high)).max(1.0).sqrt()
     }
 }
 
 /// The free motion of one level.
 #[derive(Clone, Copy)]
-pub(super) struct Level {
+pub struct Level {
     pub alpha: f64,
     pub beta: f64,
     /// E² − 2n.
@@ -65,7 +66,7 @@ pub(super) struct Level {
 
 /// The matrix [[c + ia, ib], [−ib, c − ia]], which moves a level's (u, w) along the free guide.
 #[derive(Clone, Copy)]
-pub(super) struct Rotation {
+pub struct Rotation {
     pub c: f64,
     pub a: f64,
     pub b: f64,
@@ -103,51 +104,47 @@ impl Level {
 }
 
 /// Every level at one energy.
-pub(super) struct Channels {
+#[derive(Clone)]
+pub struct Channels {
     pub model: Model,
     pub levels: Vec<Level>,
 }
 
 impl Channels {
-    /// At an energy of the band, given E² − 2n as a function of n.
+    /// At an energy of the band, given 2n and E² − 2n for each level.
     pub fn new(
         model: Model,
-        levels: usize,
         band: Band,
         energy: f64,
-        gap: impl Fn(usize) -> f64,
+        levels: impl Iterator<Item = (f64, f64)>,
     ) -> Self {
-        let level = |n: usize| {
-            let gap = gap(n);
-            match model {
-                Model::Dirac => Level {
-                    alpha: energy,
-                    beta: -(2.0 * n as f64).sqrt(),
+        let level = |(twice_level, gap): (f64, f64)| match model {
+            Model::Dirac => Level {
+                alpha: energy,
+                beta: -twice_level.sqrt(),
+                gap,
+                scale: 1.0,
+            },
+            Model::KleinGordon => {
+                let scale = band.scale(twice_level);
+                let (alpha, beta) = ((gap / scale + scale) / 2.0, (gap / scale - scale) / 2.0);
+                Level {
+                    alpha,
+                    beta,
                     gap,
-                    scale: 1.0,
-                },
-                Model::KleinGordon => {
-                    let scale = band.scale(n);
-                    let (alpha, beta) = ((gap / scale + scale) / 2.0, (gap / scale - scale) / 2.0);
-                    Level {
-                        alpha,
-                        beta,
-                        gap,
-                        scale,
-                    }
+                    scale,
                 }
             }
         };
         Self {
             model,
-            levels: (0..=levels).map(level).collect(),
+            levels: levels.map(level).collect(),
         }
     }
 
     pub fn of(spectrum: &Spectrum, levels: usize, band: Band) -> Self {
-        Self::new(spectrum.model(), levels, band, spectrum.energy(), |n| {
-            spectrum.gap(n)
-        })
+        let levels = (0..=levels).map(|n| (spectrum.twice_level(n), spectrum.gap(n)));
+        Self::new(spectrum.model(), band, spectrum.energy(), levels)
     }
 
     /// The length of a state.

@@ -5,9 +5,10 @@
 //! tolerance, and a count of operations picks the cheaper method.
 
 use super::channels::Band;
-use super::guide::{Guide, Piece};
+use super::potential::{Piece, Potential};
 use super::slab::{MAX_NODES, Method};
-use crate::{Model, Profile};
+use crate::problem::limits;
+use crate::{Error, Model, Result};
 
 /// How far, in e-foldings, a slab may amplify rounding errors, by evanescent growth or by
 /// cancellation in a series.
@@ -17,11 +18,11 @@ const MAX_COUPLING: f64 = 4.0;
 /// Collocation on more nodes costs more in integration than it saves in slabs.
 const MAX_COLLOCATION_NODES: usize = 48;
 /// Local errors below this are lost in rounding.
-pub(super) const TOLERANCE_FLOOR: f64 = 2e-17;
+pub const TOLERANCE_FLOOR: f64 = 2e-17;
 
 /// How one piece is crossed.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Stretch {
+pub enum Stretch {
     /// V = 0: in one step, in closed form.
     Free,
     /// In `count` equal slabs.
@@ -32,7 +33,7 @@ pub(super) enum Stretch {
     },
 }
 
-pub(super) struct Plan {
+pub struct Plan {
     /// One for each piece.
     pub stretches: Vec<Stretch>,
     /// For each piece, the operations that carry one column across one of its steps.
@@ -44,15 +45,18 @@ pub(super) struct Plan {
 
 impl Plan {
     /// With `sampled`, every support gets slabs whose nodes integrate field × field × polynomial.
-    pub fn new(guide: &Guide, band: Band, tolerance: f64, sampled: bool) -> Self {
-        let rates = Rates::new(guide, band);
-        let occupied = guide.pieces.iter().filter(|piece| !piece.parts.is_empty());
+    pub fn new(potential: &Potential, band: Band, tolerance: f64, sampled: bool) -> Self {
+        let rates = Rates::new(potential, band);
+        let occupied = potential
+            .pieces
+            .iter()
+            .filter(|piece| !piece.parts.is_empty());
         let slabs: f64 = occupied
             .map(|p| 1.0 + p.length * rates.total(p.envelope.peak) / MAX_EXPONENT)
             .sum();
         // The margin is for the field, which is stronger inside the guide than in the leads.
         let tolerance = (tolerance / (30.0 * slabs.max(1.0))).max(TOLERANCE_FLOOR);
-        let rows = (guide.levels + 1) as f64;
+        let rows = (potential.levels + 1) as f64;
         let plan_piece = |piece: &Piece| {
             let sampled_degree = piece.declared_degree.filter(|_| sampled);
             if piece.parts.is_empty() && sampled_degree.is_none() {
@@ -67,7 +71,7 @@ impl Plan {
             }
             .choose()
         };
-        let (stretches, step_costs) = guide.pieces.iter().map(plan_piece).unzip();
+        let (stretches, step_costs) = potential.pieces.iter().map(plan_piece).unzip();
         Self {
             stretches,
             step_costs,
@@ -89,6 +93,20 @@ impl Plan {
             .sum()
     }
 
+    /// Refuses a plan that would take more operations than the limit, for so many columns.
+    pub fn check_work(&self, columns: f64) -> Result<()> {
+        let operations = self.cost() * columns;
+        if operations > limits::OPERATIONS {
+            return Err(Error::input(format!(
+                "this would take about {operations:.0e} operations, past the limit of {:.0e}; the work \
+             grows with the number of energies, the cube of the levels, and the supports' length \
+             times |E| + |V| + √(2·levels)",
+                limits::OPERATIONS
+            )));
+        }
+        Ok(())
+    }
+
     /// The operations that carry one column through the guide.
     pub fn cost(&self) -> f64 {
         (self.step_costs.iter().enumerate())
@@ -99,7 +117,7 @@ impl Plan {
 
 /// How fast solutions vary, over a band of energies, where ‖V‖ ≤ v.
 #[derive(Clone, Copy)]
-pub(super) struct Rates {
+pub struct Rates {
     model: Model,
     least_energy: f64,
     pub greatest_energy: f64,
@@ -110,17 +128,17 @@ pub(super) struct Rates {
 }
 
 impl Rates {
-    fn new(guide: &Guide, band: Band) -> Self {
+    fn new(potential: &Potential, band: Band) -> Self {
         let (least_energy, greatest_energy) = band.magnitudes();
-        let coupling = match guide.model {
+        let coupling = match potential.model {
             Model::Dirac => 1.0,
-            Model::KleinGordon => (0..=guide.levels)
-                .map(|n| 1.0 / band.scale(n))
+            Model::KleinGordon => (0..=potential.levels)
+                .map(|n| 1.0 / band.scale(potential.basis.twice_level(n)))
                 .fold(0.0, f64::max),
         };
-        let top_threshold = 2.0 * guide.levels as f64;
+        let top_threshold = potential.basis.twice_level(potential.levels);
         Self {
-            model: guide.model,
+            model: potential.model,
             least_energy,
             greatest_energy,
             top_threshold,
@@ -219,7 +237,7 @@ impl Planner<'_> {
         let terms = [1.5, 2.2, 3.3, 5.0, 8.0, 20.0, 100.0]
             .map(|r| (self.digits + exponent(r)) / f64::ln(r));
         let part_costs = self.piece.parts.iter().map(|part| {
-            let product = if part.profile == Profile::Constant {
+            let product = if part.shape.is_constant() {
                 0.0
             } else {
                 product_cost(self.rows)

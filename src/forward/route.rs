@@ -1,7 +1,7 @@
 //! The steps that the two fronts take, from the ends of the guide to its middle.
 
-use super::guide::{Guide, Piece};
 use super::plan::{Plan, Stretch};
+use super::potential::{Piece, Potential};
 use super::slab::Slab;
 use crate::Direction;
 
@@ -11,8 +11,24 @@ pub enum Step<'a> {
     Slab(Slab<'a>),
 }
 
+impl<'a> Step<'a> {
+    pub fn piece(&self) -> &'a Piece {
+        match self {
+            Self::Free(piece) => piece,
+            Self::Slab(slab) => slab.piece,
+        }
+    }
+
+    pub fn length(&self) -> f64 {
+        match self {
+            Self::Free(piece) => piece.length,
+            Self::Slab(slab) => slab.step().abs(),
+        }
+    }
+}
+
 pub struct Route<'a> {
-    pub guide: &'a Guide,
+    pub potential: &'a Potential,
     pub plan: Plan,
     /// The fronts meet in this piece, after so many of its steps from the left.
     meeting: (usize, u64),
@@ -21,7 +37,7 @@ pub struct Route<'a> {
 
 impl<'a> Route<'a> {
     /// Gives each front half of the work.
-    pub fn new(guide: &'a Guide, plan: Plan) -> Self {
+    pub fn new(potential: &'a Potential, plan: Plan) -> Self {
         let mut remaining = plan.cost() / 2.0;
         let mut meeting = (plan.stretches.len(), 0);
         for (piece, cost) in plan.step_costs.iter().enumerate() {
@@ -34,7 +50,7 @@ impl<'a> Route<'a> {
         }
         let root_steps = plan.total_steps().sqrt();
         Self {
-            guide,
+            potential,
             plan,
             meeting,
             root_steps,
@@ -64,7 +80,7 @@ impl<'a> Route<'a> {
     }
 
     fn step(&self, index: usize, step: u64, heading: Direction) -> Step<'a> {
-        let (guide, piece) = (self.guide, &self.guide.pieces[index]);
+        let (potential, piece) = (self.potential, &self.potential.pieces[index]);
         let Stretch::Slabs {
             count,
             method,
@@ -81,7 +97,7 @@ impl<'a> Route<'a> {
             self.plan.step_costs[index],
         );
         Step::Slab(Slab {
-            guide,
+            potential,
             piece,
             start,
             span,
@@ -92,7 +108,7 @@ impl<'a> Route<'a> {
         })
     }
 
-    /// The relative rounding error that a step is expected to add.
+    /// The relative error that a step is expected to add, by rounding and by the expansion of formulas.
     ///
     /// Rounding E and V errs the same way on every slab. Rounding in the arithmetic does not, so
     /// over n steps it grows like √n.
@@ -109,6 +125,7 @@ impl<'a> Route<'a> {
                 )
             }
         };
-        f64::EPSILON * (systematic + random / self.root_steps)
+        let expansion = step.length() * rates.coupling * step.piece().error;
+        f64::EPSILON * (systematic + random / self.root_steps) + expansion
     }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::Observations;
 use super::objective::{Objective, Watch};
 use super::unknowns::Unknowns;
-use crate::forward::Guide;
+use crate::forward::{Basis, Potential, adapt};
 use crate::problem::limits;
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Shard};
@@ -37,7 +37,8 @@ pub struct Gradient {
 }
 
 impl Gradient {
-    /// The level N of the problem that was differentiated.
+    /// The level N of the problem that was differentiated. With automatic levels and data of S, it is
+    /// the level whose work an adapted basis did.
     pub fn levels(&self) -> usize {
         self.levels
     }
@@ -62,7 +63,7 @@ impl Solver {
     /// The gradient at the observations' energies; the problem's own are ignored. It is always found
     /// by the fast method, and its cost hardly depends on the number of coefficients.
     pub fn gradient(&self, problem: &Problem, observations: &Observations) -> Result<Gradient> {
-        gradient(self, problem, observations, &Progress::default())
+        (self.progress).guard(|| gradient(self, problem, observations, &self.progress))
     }
 }
 
@@ -74,25 +75,47 @@ pub(crate) fn gradient(
 ) -> Result<Gradient> {
     let problem = problem.with_energies(observations.energies())?;
     let settled = settled_levels(&problem, observations);
-    let levels = match settled {
-        Some(levels) => levels,
-        None => converged_levels(solver, &problem, observations, progress)?,
+    let tolerance = solver.tolerance;
+    Potential::new(&problem, &Basis::Hermite(settled.unwrap_or(0)), 0.1)?;
+    let (unknowns, mut warnings) = (Unknowns::new(&problem), Vec::new());
+    let adapted = match settled {
+        None => adapted_basis(
+            &unknowns,
+            &unknowns.start(),
+            observations,
+            tolerance,
+            progress,
+        )?,
+        Some(_) => None,
     };
-    Guide::new(&problem, levels)?;
-    let (unknowns, tolerance) = (Unknowns::new(&problem), solver.tolerance);
+    let (basis, levels, tolerance) = match (settled, adapted) {
+        (_, Some(outcome)) => {
+            warnings.extend(
+                outcome
+                    .shortfall(tolerance)
+                    .filter(|_| outcome.error > tolerance),
+            );
+            let levels = outcome.levels(&problem, tolerance);
+            (outcome.basis, levels, tolerance.max(outcome.error / 100.0))
+        }
+        (Some(levels), _) => (Basis::Hermite(levels), levels, tolerance),
+        (None, None) => {
+            let levels = converged_levels(solver, &problem, observations, progress)?;
+            (Basis::Hermite(levels), levels, tolerance)
+        }
+    };
     let watch = Watch {
         progress: progress.clone(),
         interrupt: None,
     };
-    let objective = Objective::new(&unknowns, observations, levels, tolerance, &watch)?;
+    let objective = Objective::new(&unknowns, observations, (basis, levels), tolerance, &watch)?;
     let weights = observations.weights();
     progress.begin("gradient");
     let slope = objective.slope(&problem, &weights)?;
-    let mut warnings = Vec::new();
     if slope.error > tolerance {
         warnings.push(format!(
             "the problem's conditioning limits the entries to an estimated error of {:.1e}, and \
-             their derivatives further; --digits has no such limit",
+             their derivatives further; the oracle has no such limit",
             slope.error
         ));
     }
@@ -122,6 +145,7 @@ fn threshold_warning(problem: &Problem, levels: usize) -> Option<String> {
         .filter(|term| !is_phase(term))
         .collect();
     if others.is_empty()
+        || !problem.formulas().is_empty()
         || !others
             .iter()
             .flat_map(|term| term.legendre())
@@ -160,8 +184,34 @@ pub(super) fn level_warning(problem: &Problem, settled: Option<usize>) -> Option
     let levels = settled.filter(|_| problem.levels() == Levels::Auto)?;
     Some(format!(
         "the data look like whole TR matrices, so levels = {levels} is taken from them; if they are \
-         a corner of larger ones, pass --levels"
+         a corner of larger ones, fix `levels`"
     ))
+}
+
+/// For data of S, a basis that is good at these coefficients and around them, and so for derivatives.
+pub(super) fn adapted_basis(
+    unknowns: &Unknowns,
+    coefficients: &[f64],
+    observations: &Observations,
+    tolerance: f64,
+    progress: &Progress,
+) -> Result<Option<adapt::Outcome>> {
+    if observations.quantity() != Quantity::S {
+        return Ok(None);
+    }
+    let problem = unknowns.problem_at(coefficients)?;
+    observations.check(
+        problem.model(),
+        observations.top_level().min(limits::LEVELS),
+    )?;
+    // A derivative errs by about what S does at a neighbour, over the distance to it.
+    let neighbour = |seed| unknowns.neighbour(coefficients, seed);
+    adapt::solve(
+        &problem,
+        Some(&neighbour),
+        tolerance.min(tolerance.max(1e-13) / 10.0),
+        progress,
+    )
 }
 
 /// The level that `solve` would choose for S, raised to hold every observed mode.

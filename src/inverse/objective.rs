@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::overlap::{Fields, Overlaps};
 use super::triangle::{self, Triangle};
 use super::unknowns::Unknowns;
-use crate::forward::{Guide, Interior};
+use crate::forward::{Basis, Interior, Potential};
 use crate::problem::limits;
 use crate::progress::Progress;
 use crate::waveguide::Spectrum;
@@ -25,6 +25,8 @@ pub(super) const BATCH: usize = 32;
 pub struct Objective<'a> {
     pub unknowns: &'a Unknowns,
     pub observations: &'a Observations,
+    pub basis: Basis,
+    /// N, or the level whose work the basis does.
     pub levels: usize,
     pub tolerance: f64,
     pub(super) overlaps: Overlaps<'a>,
@@ -50,19 +52,13 @@ impl<'a> Objective<'a> {
     pub fn new(
         unknowns: &'a Unknowns,
         observations: &'a Observations,
-        levels: usize,
+        (basis, levels): (Basis, usize),
         tolerance: f64,
         watch: &'a Watch,
     ) -> Result<Self> {
         let model = unknowns.problem().model();
         observations.check(model, levels)?;
-        if 8.0 * (unknowns.profiles.len() * (levels + 1).pow(2)) as f64 > limits::MEMORY {
-            return Err(Error::input(format!(
-                "the overlaps of {} profiles at level {levels} are past the limit of {} GB",
-                unknowns.profiles.len(),
-                limits::MEMORY / 1e9
-            )));
-        }
+        basis.check_memory(unknowns.profiles.len(), 8.0)?;
         let layout = |(energy, run): &(_, Range<usize>)| {
             Layout::new(
                 Spectrum::new(model, energy),
@@ -76,18 +72,19 @@ impl<'a> Objective<'a> {
             observations,
             levels,
             tolerance,
-            overlaps: Overlaps::new(unknowns, levels),
+            overlaps: Overlaps::new(unknowns, &basis),
+            basis,
             layouts: observations.runs.iter().map(layout).collect(),
             watch,
         })
     }
 
-    /// The same objective at another level.
-    pub fn at_levels(&self, levels: usize) -> Result<Self> {
+    /// The same objective in another basis.
+    pub fn in_basis(&self, basis: Basis, levels: usize) -> Result<Self> {
         Self::new(
             self.unknowns,
             self.observations,
-            levels,
+            (basis, levels),
             self.tolerance,
             self.watch,
         )
@@ -97,7 +94,7 @@ impl<'a> Objective<'a> {
     pub fn with_tolerance(&self, tolerance: f64) -> Result<Self> {
         Ok(Self {
             tolerance,
-            ..self.at_levels(self.levels)?
+            ..self.in_basis(self.basis.clone(), self.levels)?
         })
     }
 
@@ -137,7 +134,7 @@ impl<'a> Objective<'a> {
                 interior.scattering().error_estimate(),
             )
         };
-        self.sweep(problem, false, BATCH, at_energy, |(values, estimate)| {
+        self.at_each_energy(problem, false, BATCH, at_energy, |(values, estimate)| {
             all.extend(values);
             error = error.max(estimate);
         })?;
@@ -192,7 +189,7 @@ impl<'a> Objective<'a> {
         };
         let mut factor = Triangle::new(count + 1);
         let batch = ((limits::MEMORY / bytes) as usize).clamp(1, BATCH);
-        self.sweep(problem, true, batch, at_energy, |rows| factor.push(&rows))?;
+        self.at_each_energy(problem, true, batch, at_energy, |rows| factor.push(&rows))?;
         Ok(factor.finish())
     }
 
@@ -232,7 +229,7 @@ impl<'a> Objective<'a> {
     }
 
     /// Solves at each energy in parallel, and hands the results over in order.
-    fn sweep<T: Send>(
+    fn at_each_energy<T: Send>(
         &self,
         problem: &Problem,
         for_quadrature: bool,
@@ -240,7 +237,7 @@ impl<'a> Objective<'a> {
         at_energy: impl Fn(&Layout, &Interior<'_>) -> T + Sync,
         mut take: impl FnMut(T),
     ) -> Result<()> {
-        let guide = Guide::new(problem, self.levels)?;
+        let potential = Potential::new(problem, &self.basis, self.tolerance)?;
         let method = if for_quadrature {
             Interior::solve_for_quadrature
         } else {
@@ -252,7 +249,7 @@ impl<'a> Objective<'a> {
             self.watched(|| {
                 Ok(at_energy(
                     layout,
-                    &method(&guide, energy, quantity, self.tolerance)?,
+                    &method(&potential, energy, quantity, self.tolerance)?,
                 ))
             })
         };

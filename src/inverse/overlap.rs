@@ -9,27 +9,30 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::unknowns::{Family, Unknowns};
-use crate::forward::{Quadrature, Samples};
-use crate::waveguide::{hermite, legendre};
+use crate::forward::{Basis, Quadrature, Samples};
+use crate::waveguide::legendre;
 use crate::{Model, Pauli};
 
 const ONE: Complex64 = Complex64::ONE;
 /// Nodes × levels³ worth handing to another thread.
 const TASK_SIZE: usize = 1 << 20;
 
-/// The unknowns' functions in the level-N problem.
+/// The unknowns' functions in a transverse basis.
 pub struct Overlaps<'a> {
     unknowns: &'a Unknowns,
-    /// ∫ φᵢ φⱼ f dy for each profile.
-    profiles: Vec<Mat<f64>>,
+    /// ∫ φᵢ φⱼ f dy for each profile, with φᵢ of ψ and φⱼ of g: one list, or in an adapted basis one for
+    /// each pair of components.
+    profiles: Vec<Vec<Mat<f64>>>,
+    size: usize,
     /// For each Pauli matrix, its entries that are not zero.
     blocks: [Vec<Block>; 4],
     /// The rows of a field on which V acts.
     rows: usize,
 }
 
-/// An entry of a Pauli matrix: the rows of g and of ψ that it joins, and its value.
-struct Block(Range<usize>, Range<usize>, Complex64);
+/// An entry of a Pauli matrix: the rows of g and of ψ that it joins, its value, and its list of
+/// overlaps.
+struct Block(Range<usize>, Range<usize>, Complex64, usize);
 
 /// Two sets of fields at one energy.
 pub struct Fields<'a> {
@@ -130,20 +133,26 @@ impl Values<'_> {
 }
 
 impl<'a> Overlaps<'a> {
-    pub fn new(unknowns: &'a Unknowns, levels: usize) -> Self {
+    pub fn new(unknowns: &'a Unknowns, basis: &Basis) -> Self {
+        let (levels, model) = (basis.levels(), unknowns.problem().model());
+        let pairs = match (basis, model) {
+            (Basis::Adapted(_), Model::Dirac) => vec![[0, 0], [1, 0], [0, 1], [1, 1]],
+            _ => vec![[1, 1]],
+        };
+        let list = |index: usize| index % pairs.len();
         let (upper, lower) = (0..levels, levels..2 * levels + 1);
-        let (blocks, rows) = match unknowns.problem().model() {
+        let (blocks, rows) = match model {
             Model::Dirac => {
                 let diagonal = |second| {
                     vec![
-                        Block(upper.clone(), upper.clone(), ONE),
-                        Block(lower.clone(), lower.clone(), second),
+                        Block(upper.clone(), upper.clone(), ONE, list(0)),
+                        Block(lower.clone(), lower.clone(), second, list(3)),
                     ]
                 };
                 let across = |below: Complex64| {
                     vec![
-                        Block(upper.clone(), lower.clone(), below.conj()),
-                        Block(lower.clone(), upper.clone(), below),
+                        Block(upper.clone(), lower.clone(), below.conj(), list(1)),
+                        Block(lower.clone(), upper.clone(), below, list(2)),
                     ]
                 };
                 let blocks = [
@@ -155,13 +164,17 @@ impl<'a> Overlaps<'a> {
                 (blocks, lower.end)
             }
             Model::KleinGordon => {
-                let scalar = vec![Block(0..levels + 1, 0..levels + 1, ONE)];
+                let scalar = vec![Block(0..levels + 1, 0..levels + 1, ONE, 0)];
                 ([scalar, vec![], vec![], vec![]], levels + 1)
             }
         };
         Self {
             unknowns,
-            profiles: hermite::overlaps(&unknowns.profiles, levels + 1),
+            profiles: (pairs
+                .iter()
+                .map(|&pair| basis.overlaps(&unknowns.profiles, pair)))
+            .collect(),
+            size: levels + 1,
             blocks,
             rows,
         }
@@ -175,7 +188,7 @@ impl<'a> Overlaps<'a> {
     /// almost nothing.
     pub fn traces(&self, mut fields: Fields<'_>) -> Vec<f64> {
         let mut sums = vec![0.0; self.unknowns.count()];
-        let size = self.profiles.first().map_or(0, Mat::nrows);
+        let size = self.size;
         let shape = fields.fold();
         let waves = fields.arriving.len();
         let room = || {
@@ -183,7 +196,7 @@ impl<'a> Overlaps<'a> {
             (Mat::new(), Mat::zeros(size, size), parts)
         };
         fields.for_each_slab(self.rows, shape, |samples, values| {
-            let families = &self.unknowns.pieces[samples.piece].families;
+            let families = &self.unknowns.pieces[samples.cell].families;
             let nodes = (0..samples.nodes.len()).into_par_iter();
             let sections: Vec<_> = nodes
                 .with_min_len(1 + TASK_SIZE / size.max(1).pow(3))
@@ -215,16 +228,22 @@ impl<'a> Overlaps<'a> {
     ) -> Vec<f64> {
         let mut integrals = Vec::with_capacity(families.len());
         for alike in families.chunk_by(|a, b| a.pauli == b.pauli) {
-            density.fill(0.0);
-            for Block(left, right, entry) in self.blocks(alike[0].pauli) {
-                // Re ψg† is a real product, at half the cost of the complex one.
-                let g = split(g.get(left.clone(), ..), ONE, of_g);
-                let psi = split(psi.get(right.clone(), ..), *entry, of_psi);
-                let sum = density.get_mut(..right.len(), ..left.len());
-                matmul(sum, Accum::Add, psi, g.transpose(), 1.0, Par::Seq);
+            let first = integrals.len();
+            integrals.resize(first + alike.len(), 0.0);
+            for blocks in self.blocks(alike[0].pauli).chunk_by(|a, b| a.3 == b.3) {
+                density.fill(0.0);
+                for Block(left, right, entry, _) in blocks {
+                    // Re ψg† is a real product, at half the cost of the complex one.
+                    let g = split(g.get(left.clone(), ..), ONE, of_g);
+                    let psi = split(psi.get(right.clone(), ..), *entry, of_psi);
+                    let sum = density.get_mut(..right.len(), ..left.len());
+                    matmul(sum, Accum::Add, psi, g.transpose(), 1.0, Par::Seq);
+                }
+                for (integral, family) in integrals[first..].iter_mut().zip(alike) {
+                    *integral +=
+                        inner_product(&self.profiles[blocks[0].3][family.profile], density);
+                }
             }
-            let profiles = alike.iter().map(|family| &self.profiles[family.profile]);
-            integrals.extend(profiles.map(|profile| inner_product(profile, density)));
         }
         integrals
     }
@@ -246,12 +265,15 @@ impl<'a> Overlaps<'a> {
                 .map(|node| values.at(node, &mut mixed).map(|m| m.to_owned()))
                 .collect();
             sections.resize_with(2 * pairs.len(), count, |_, _| 0.0);
-            for family in &self.unknowns.pieces[samples.piece].families {
-                let real = &self.profiles[family.profile];
-                let profile = Mat::from_fn(real.nrows(), real.ncols(), |i, j| real[(i, j)] * ONE);
+            for family in &self.unknowns.pieces[samples.cell].families {
+                let blocks = self.blocks(family.pauli);
+                let matrix = |Block(left, right, _, list): &Block| {
+                    let real = &self.profiles[*list][family.profile];
+                    Mat::from_fn(left.len(), right.len(), |i, j| real[(j, i)] * ONE)
+                };
+                let matrices: Vec<_> = blocks.iter().map(matrix).collect();
                 for (node, [g, psi]) in at_nodes.iter().enumerate() {
-                    for Block(left, right, entry) in self.blocks(family.pauli) {
-                        let part = profile.get(..left.len(), ..right.len());
+                    for (Block(left, right, entry, _), part) in blocks.iter().zip(&matrices) {
                         let (into, psi) =
                             (acted.get_mut(left.clone(), ..), psi.get(right.clone(), ..));
                         matmul(into, Accum::Replace, part, psi, *entry, Par::Seq);

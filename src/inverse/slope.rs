@@ -10,10 +10,10 @@ use rayon::prelude::*;
 use super::layout::Layout;
 use super::objective::{BATCH, Objective};
 use super::overlap::Fields;
-use crate::forward::{Densities, Guide, Interior, Sweep};
+use crate::forward::{Densities, Interior, Potential, SharedBand};
 use crate::{Problem, Result};
 
-/// The most energies that share one [`Sweep`].
+/// The most energies that share one [`SharedBand`].
 const BAND: usize = 512;
 
 /// The entries, and the gradient of Π.
@@ -32,7 +32,7 @@ enum Share {
 
 impl Objective<'_> {
     pub fn slope(&self, problem: &Problem, weights: &[f64]) -> Result<Slope> {
-        let guide = Guide::new(problem, self.levels)?;
+        let potential = Potential::new(problem, &self.basis, self.tolerance)?;
         let mut slope = Slope {
             values: Vec::new(),
             gradient: vec![0.0; self.unknowns.count()],
@@ -43,10 +43,11 @@ impl Objective<'_> {
         let count = self.layouts.len();
         for band in self.layouts.chunks(count.div_ceil(count.div_ceil(BAND))) {
             let energies: Vec<_> = band.iter().map(|layout| layout.spectrum.energy()).collect();
-            let mut sweep = Sweep::new(&guide, &energies, BATCH, self.tolerance);
+            let mut shared = SharedBand::new(&potential, &energies, BATCH, self.tolerance);
             for batch in band.chunks(BATCH) {
-                let share =
-                    |layout| self.watched(|| self.share(&guide, sweep.as_ref(), layout, weights));
+                let share = |layout| {
+                    self.watched(|| self.share(&potential, shared.as_ref(), layout, weights))
+                };
                 let mut deferred = Vec::new();
                 for result in batch.par_iter().map(share).collect::<Vec<_>>() {
                     let (values, error, share) = result?;
@@ -57,10 +58,10 @@ impl Objective<'_> {
                         Share::Deferred(densities) => deferred.push(densities),
                     }
                 }
-                sweep.iter_mut().for_each(|sweep| sweep.add(&deferred));
+                shared.iter_mut().for_each(|shared| shared.add(&deferred));
             }
-            let Some(sweep) = sweep else { continue };
-            let parts = sweep.integrate(|node| {
+            let Some(shared) = shared else { continue };
+            let parts = shared.integrate(|node| {
                 let every: Vec<_> = (0..node.density.ncols()).collect();
                 self.overlaps.traces(Fields {
                     interior: node,
@@ -76,19 +77,19 @@ impl Objective<'_> {
     /// The entries at one energy, their estimated error, and their part of the gradient.
     fn share(
         &self,
-        guide: &Guide,
-        sweep: Option<&Sweep<'_>>,
+        potential: &Potential,
+        shared: Option<&SharedBand<'_>>,
         layout: &Layout,
         weights: &[f64],
     ) -> Result<(Vec<Complex64>, f64, Share)> {
         let (energy, quantity) = (layout.spectrum.exact_energy(), self.observations.quantity());
         // A resonance magnifies the error of interpolation, and is then solved by itself.
-        let shared = (sweep.and_then(|sweep| sweep.solve(energy, quantity).ok()))
+        let interpolated = (shared.map(|shared| shared.solve(energy, quantity)))
             .filter(|interior| interior.scattering().error_estimate() <= self.tolerance);
-        let is_shared = shared.is_some();
-        let interior = match shared {
+        let is_shared = interpolated.is_some();
+        let interior = match interpolated {
             Some(interior) => interior,
-            None => Interior::solve_for_quadrature(guide, energy, quantity, self.tolerance)?,
+            None => Interior::solve_for_quadrature(potential, energy, quantity, self.tolerance)?,
         };
 
         let (values, run) = (layout.values(&interior), layout.data.clone());

@@ -3,6 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
 use crate::{Exact, Pauli, Problem, Profile, Result, Term};
 
 /// The unknowns of a problem, and the functions that they multiply.
@@ -12,7 +15,7 @@ pub struct Unknowns {
     starts: Vec<usize>,
     /// The distinct profiles, in order.
     pub profiles: Vec<Profile>,
-    /// Between consecutive ends of supports, as the forward solver numbers them.
+    /// The cells between consecutive ends of supports, as the forward solver numbers them.
     pub pieces: Vec<Piece>,
 }
 
@@ -55,7 +58,10 @@ impl Unknowns {
         let mut profiles: Vec<_> = terms.iter().map(Term::profile).collect();
         profiles.sort();
         profiles.dedup();
-        let mut cuts: Vec<_> = terms.iter().flat_map(Term::support).collect();
+        let mut cuts: Vec<_> = problem
+            .supports()
+            .flat_map(|(_, support)| support)
+            .collect();
         cuts.sort();
         cuts.dedup();
 
@@ -123,6 +129,19 @@ impl Unknowns {
         let terms = self.problem.terms().iter().zip(self.by_term(coefficients));
         self.problem
             .with_terms(terms.map(term).collect::<Result<_>>()?)
+    }
+
+    /// A potential near that with these coefficients, with each of them moved at random.
+    pub fn neighbour(&self, coefficients: &[f64], seed: u64) -> Result<Problem> {
+        // Together the moves have an ∫‖δV‖dx of about this.
+        const DISTANCE: f64 = 0.1;
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let length: f64 = self.pieces.iter().map(|piece| piece.length).sum();
+        let size = DISTANCE / (self.count() as f64 * length.max(1.0)).sqrt();
+        let moved = coefficients
+            .iter()
+            .map(|c| c + size * random.random_range(-2.0..2.0));
+        self.problem_at(&moved.collect::<Vec<_>>())
     }
 
     /// Cuts a vector over the unknowns into one slice for each term.

@@ -2,6 +2,8 @@
 
 /// The truncation level N.
 pub const LEVELS: usize = 2000;
+/// The squeezed Hermite functions that an adapted basis is drawn from.
+pub const RESERVOIR: usize = 3000;
 /// The order k of a Hermite profile.
 pub const HERMITE_ORDER: usize = 1000;
 /// The Legendre degree of a term.
@@ -32,6 +34,10 @@ pub const FILE_VALUES: usize = 300_000;
 pub const ENTRIES: f64 = 2e8;
 /// Pairs of a term and a piece of its support between consecutive ends of supports.
 pub const TERM_PIECES: usize = 1_000_000;
+/// The same for formula terms, and the intervals that the f64 solver cuts them into.
+pub const FORMULA_PIECES: usize = 50_000;
+/// Operations in sampling the formulas, after which the f64 solver refines no more: some seconds.
+pub const SAMPLING: f64 = 2e9;
 /// The f64 solver's operations in cutting terms into pieces and sizing them up: some seconds.
 pub const PREPARATION: f64 = 3e10;
 /// The f64 solver's estimated floating-point operations: about a day on one core.

@@ -71,6 +71,16 @@ impl Oracle {
         self.progress
             .guard(|| solution::solve(self, problem, quantity, Shard::default(), &self.progress))
     }
+
+    /// As [`Solver::convergence`](crate::Solver::convergence), to see errors below those of `f64`.
+    pub fn convergence(
+        &self,
+        problem: &Problem,
+        study: crate::Study,
+    ) -> Result<crate::Convergence> {
+        self.progress
+            .guard(|| study.run(self, problem, &self.progress))
+    }
 }
 
 impl Backend for Oracle {
@@ -114,6 +124,10 @@ impl Backend for Oracle {
             .entries
             .first()
             .map_or(f64::NEG_INFINITY, |entry| entry.radius().log10())
+    }
+
+    fn first_level(&self, problem: &Problem, log10_tolerance: f64, progress: &Progress) -> usize {
+        crate::forward::adapt::first_level(problem, log10_tolerance, progress)
     }
 
     fn is_futile(&self, problem: &Problem, next: usize, needed: usize) -> bool {

@@ -1,13 +1,16 @@
 //! What a solver returns, and the choice of levels that both solvers share.
 
 mod scattering;
+mod study;
 pub(crate) mod truncation;
 
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+pub(crate) use scattering::NO_DIGITS;
 pub use scattering::Scattering;
+pub use study::{Convergence, Study};
 
 use crate::error::quoted;
 use crate::problem::limits;
@@ -88,6 +91,7 @@ impl FromStr for Quantity {
 #[derive(Clone, Debug)]
 pub struct Solution<M = Scattering> {
     levels: usize,
+    adapted_functions: Option<usize>,
     log10_truncation: Option<f64>,
     matrices: Vec<M>,
     warnings: Vec<String>,
@@ -99,6 +103,7 @@ impl<M> Solution<M> {
     pub(crate) fn at_level(levels: usize, matrices: Vec<M>) -> Self {
         Self {
             levels,
+            adapted_functions: None,
             log10_truncation: None,
             matrices,
             warnings: Vec::new(),
@@ -106,12 +111,21 @@ impl<M> Solution<M> {
     }
 
     /// The level N of the problem that was solved.
+    ///
+    /// If that was done in an [adapted basis](Self::adapted_functions), it is a level whose problem has
+    /// the same S to about the tolerance, or the limit on levels if even that is too low.
     pub fn levels(&self) -> usize {
         self.levels
     }
 
+    /// The size of the transverse basis, if one was adapted to the potential in place of the Hermite
+    /// functions. [`Solver`](crate::Solver) does that for S with automatic levels.
+    pub fn adapted_functions(&self) -> Option<usize> {
+        self.adapted_functions
+    }
+
     /// With automatic levels: an estimate, not a bound, of the largest difference between an entry
-    /// of S at this level and in the physical problem.
+    /// of this S and of the physical problem's.
     pub fn truncation_estimate(&self) -> Option<f64> {
         self.log10_truncation.map(|log| 10f64.powf(log))
     }
@@ -194,6 +208,29 @@ pub(crate) struct Job<'a> {
     pub progress: &'a Progress,
 }
 
+/// The level of a solution, and what was learnt in finding it.
+pub(crate) struct Choice<M> {
+    pub levels: usize,
+    pub adapted_functions: Option<usize>,
+    /// log₁₀ of the estimated distance from the physical problem.
+    pub log10_truncation: Option<f64>,
+    /// The wanted matrices at all energies, if they were found on the way.
+    pub matrices: Option<Vec<M>>,
+    pub warning: Option<String>,
+}
+
+impl<M> Choice<M> {
+    pub fn of(levels: usize, log10_truncation: Option<f64>) -> Self {
+        Self {
+            levels,
+            adapted_functions: None,
+            log10_truncation,
+            matrices: None,
+            warning: None,
+        }
+    }
+}
+
 /// A solver of level-N problems.
 pub(crate) trait Backend {
     type Matrix;
@@ -210,6 +247,21 @@ pub(crate) trait Backend {
 
     /// log₁₀ of the solver's own error in a matrix, below which a distance means nothing.
     fn log10_noise(matrix: &Self::Matrix) -> f64;
+
+    /// Automatic levels by other means than comparing S along a ladder of them.
+    fn choose(
+        &self,
+        _problem: &Problem,
+        _quantity: Quantity,
+        _progress: &Progress,
+    ) -> Result<Option<Choice<Self::Matrix>>> {
+        Ok(None)
+    }
+
+    /// Where that ladder starts, on its way to an error of 10^`log10_tolerance`.
+    fn first_level(&self, problem: &Problem, _log10_tolerance: f64, _progress: &Progress) -> usize {
+        truncation::first_rung(problem)
+    }
 
     /// Whether a search for the level should stop short of `next`: that solve is slow, and one at
     /// the level that will be `needed` is past the limits.
@@ -232,24 +284,18 @@ pub(crate) fn solve<B: Backend>(
     progress: &Progress,
 ) -> Result<Solution<B::Matrix>> {
     let energies = shard.range(problem.energies().len());
-    let mut warnings = Vec::new();
-    let top_open = top_open(problem);
-    let (levels, log10_truncation, known) = match problem.levels() {
-        Levels::Fixed(levels) => {
-            if levels < top_open {
-                let effect = match quantity {
-                    Quantity::Born => "their entries are left out, and the others are unaffected",
-                    _ => "the truncated problem may be far from the physical one",
-                };
-                warnings.push(format!(
-                    "levels = {levels} cuts off open levels (they reach {top_open}): {effect}"
-                ));
-            }
-            (levels, None, None)
-        }
-        Levels::Auto => truncation::choose(backend, problem, quantity, progress)?,
+    let choice = match problem.levels() {
+        Levels::Fixed(levels) => Choice {
+            warning: cutting_warning(problem, quantity, levels),
+            ..Choice::of(levels, None)
+        },
+        Levels::Auto => match backend.choose(problem, quantity, progress)? {
+            Some(choice) => choice,
+            None => truncation::choose(backend, problem, quantity, progress)?,
+        },
     };
-    let matrices = match known {
+    let levels = choice.levels;
+    let matrices = match choice.matrices {
         Some(all) => all
             .into_iter()
             .take(energies.end)
@@ -266,12 +312,27 @@ pub(crate) fn solve<B: Backend>(
             },
         )?,
     };
-    warnings.extend(backend.shortfall(&matrices));
     Ok(Solution {
         levels,
-        log10_truncation,
+        adapted_functions: choice.adapted_functions,
+        log10_truncation: choice.log10_truncation,
+        warnings: choice
+            .warning
+            .into_iter()
+            .chain(backend.shortfall(&matrices))
+            .collect(),
         matrices,
-        warnings,
+    })
+}
+
+fn cutting_warning(problem: &Problem, quantity: Quantity, levels: usize) -> Option<String> {
+    let top_open = top_open(problem);
+    let effect = match quantity {
+        Quantity::Born => "their entries are left out, and the others are unaffected",
+        _ => "the truncated problem may be far from the physical one",
+    };
+    (levels < top_open).then(|| {
+        format!("levels = {levels} cuts off open levels (they reach {top_open}): {effect}")
     })
 }
 
@@ -292,6 +353,12 @@ pub(crate) fn top_open(problem: &Problem) -> usize {
 
 /// Checks that a job makes sense and is within the limits, then solves it.
 fn run<B: Backend>(backend: &B, job: &Job<'_>) -> Result<Vec<B::Matrix>> {
+    check_size(job)?;
+    job.progress.begin(format!("level {}", job.levels));
+    backend.solve_job(job)
+}
+
+pub(crate) fn check_size(job: &Job<'_>) -> Result<()> {
     let mut entries = 0.0;
     for energy in &job.problem.energies()[job.energies.clone()] {
         let spectrum = Spectrum::new(job.problem.model(), energy);
@@ -304,6 +371,5 @@ fn run<B: Backend>(backend: &B, job: &Job<'_>) -> Result<Vec<B::Matrix>> {
             )));
         }
     }
-    job.progress.begin(format!("level {}", job.levels));
-    backend.solve_job(job)
+    Ok(())
 }

@@ -8,7 +8,10 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use super::Quantity;
-use crate::{Direction, Exact, Mode};
+use crate::{Direction, Error, Exact, Mode, Result};
+
+/// With an estimated error above this, a result is withheld rather than warned about.
+pub(crate) const NO_DIGITS: f64 = 0.1;
 
 /// S, TR or Born data at one energy, indexed by `(out mode, in mode)`.
 ///
@@ -90,7 +93,8 @@ impl Scattering {
         Some(self.matrix[(self.position(out)?, self.position(incoming)?)])
     }
 
-    /// An estimate, not a bound, of the largest error of an entry against the level-N problem.
+    /// An estimate, not a bound, of the largest error of an entry against the level-N problem. With
+    /// automatic levels, [`truncation_estimate`](crate::Solution::truncation_estimate) comes on top.
     pub fn error_estimate(&self) -> f64 {
         self.error_estimate
     }
@@ -127,6 +131,18 @@ impl Scattering {
         );
         let entries = defect.col_iter().flat_map(|column| column.iter());
         entries.map(|z| z.norm_sqr()).fold(0.0, f64::max).sqrt()
+    }
+
+    pub(crate) fn check_has_digits(&self) -> Result<()> {
+        if self.error_estimate <= NO_DIGITS {
+            return Ok(());
+        }
+        let error = Error::accuracy(format!(
+            "at E = {} the problem is too ill-conditioned for f64 to give any digit (a bound state or a \
+             resonance lies within rounding of this energy, or a formula varies too fast); use the oracle",
+            self.energy.brief()
+        ));
+        Err(error.concerning("digits"))
     }
 
     /// The largest difference between the entries of two matrices over the same modes.

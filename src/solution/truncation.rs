@@ -3,7 +3,7 @@
 //! The error falls like exp(−c√N), with a ripple. So S is compared along a ladder of levels that
 //! are evenly spaced in √N and never adjacent: by parity, N and N + 1 often agree exactly.
 
-use super::{Backend, Job, run, top_open};
+use super::{Backend, Choice, Job, run, top_open};
 use crate::problem::limits;
 use crate::progress::Progress;
 use crate::{Error, ErrorKind, Problem, Profile, Quantity, Result};
@@ -57,9 +57,6 @@ fn rung<B: Backend>(
     Ok(Rung { levels, matrices })
 }
 
-/// The level, log₁₀ of its estimated error, and the wanted matrices if they were found on the way.
-pub(super) type Choice<M> = (usize, Option<f64>, Option<Vec<M>>);
-
 pub(super) fn choose<B: Backend>(
     backend: &B,
     problem: &Problem,
@@ -78,10 +75,10 @@ pub(super) fn choose<B: Backend>(
         return if levels > limits::LEVELS {
             Err(too_high(levels))
         } else {
-            Ok((levels, Some(f64::NEG_INFINITY), None))
+            Ok(Choice::of(levels, Some(f64::NEG_INFINITY)))
         };
     }
-    let mut start = first_rung(problem);
+    let mut start = backend.first_level(problem, backend.log10_tolerance(), progress);
     if next_rung(next_rung(start)) > limits::LEVELS {
         return Err(too_high(start));
     }
@@ -100,11 +97,11 @@ pub(super) fn choose<B: Backend>(
     let Summit {
         top, log10_error, ..
     } = climb(backend, problem, start, progress)?;
-    Ok((
-        top.levels,
-        Some(log10_error),
-        (quantity == Quantity::S).then_some(top.matrices),
-    ))
+    let matrices = (quantity == Quantity::S).then_some(top.matrices);
+    Ok(Choice {
+        matrices,
+        ..Choice::of(top.levels, Some(log10_error))
+    })
 }
 
 struct Summit<M> {
@@ -203,10 +200,11 @@ fn out_of_reach(target: f64, levels: usize, steps: &[(usize, f64)], cause: &str)
     let (from, change) = steps[steps.len() - 1];
     Error::accuracy(format!(
         "convergence in the levels to {} is out of reach: S still changes by {} from level {from} to \
-         {levels}, and {cause}. Ask for less accuracy with --tol, or fix `levels` to solve a truncated problem",
+         {levels}, and {cause}. Ask for less accuracy, or fix `levels` to solve a truncated problem",
         power_of_ten(target),
         power_of_ten(change)
     ))
+    .concerning("tol")
 }
 
 /// 10^logarithm to two digits, also beyond the range of `f64`.
@@ -221,7 +219,7 @@ pub fn power_of_ten(logarithm: f64) -> String {
 
 /// For each of `levels`, log₁₀ of the largest difference of S from that at `reference`. Each level
 /// must hold all the open ones.
-pub fn study<B: Backend>(
+pub(super) fn errors<B: Backend>(
     backend: &B,
     problem: &Problem,
     levels: &[usize],
@@ -251,7 +249,7 @@ pub struct Target<B> {
 impl<B> Target<B> {
     pub fn new(backend: B, tolerance: f64) -> Result<Self> {
         if !(tolerance > 0.0 && tolerance < 1.0) {
-            return Err(Error::input("--tol must lie between 0 and 1"));
+            return Err(Error::input("the tolerance must lie between 0 and 1").concerning("tol"));
         }
         Ok(Self {
             backend,
@@ -278,6 +276,10 @@ impl<B: Backend> Backend for Target<B> {
 
     fn log10_noise(matrix: &B::Matrix) -> f64 {
         B::log10_noise(matrix)
+    }
+
+    fn first_level(&self, problem: &Problem, log10_tolerance: f64, progress: &Progress) -> usize {
+        self.backend.first_level(problem, log10_tolerance, progress)
     }
 
     fn is_futile(&self, problem: &Problem, next: usize, needed: usize) -> bool {

@@ -12,31 +12,54 @@ const TAIL: f64 = 9.0;
 
 /// φ₀(y), …, φ_{count−1}(y).
 pub fn functions(count: usize, y: f64) -> Vec<f64> {
+    let mut values = vec![0.0; count];
+    fill(y, (0..).map(ladder), &mut values);
+    values
+}
+
+/// The same at many points, one to a row.
+pub fn table(count: usize, points: impl ExactSizeIterator<Item = f64>) -> Mat<f64> {
+    let factors: Vec<_> = (0..count).map(ladder).collect();
+    let mut columns = Mat::zeros(count, points.len());
+    for (i, y) in points.enumerate() {
+        fill(y, factors.iter().copied(), columns.col_as_slice_mut(i));
+    }
+    columns.transpose().to_owned()
+}
+
+/// The a and b of φₙ₊₁ = a·yφₙ − b·φₙ₋₁.
+fn ladder(n: usize) -> [f64; 2] {
+    let n = n as f64;
+    [(2.0 / (n + 1.0)).sqrt(), (n / (n + 1.0)).sqrt()]
+}
+
+fn fill(y: f64, factors: impl Iterator<Item = [f64; 2]>, zeros: &mut [f64]) {
     // φ₀ underflows past |y| = 38, where high orders do not: 2^deferred is applied on output.
     const STRIDE: i32 = 512;
     let exponent = -y * y / 2.0;
     if exponent < -1e7 {
-        return vec![0.0; count];
+        return;
     }
     let mut deferred = STRIDE * (exponent / (LN_2 * f64::from(STRIDE))) as i32;
     let mut current = PI.powf(-0.25) * (exponent - LN_2 * f64::from(deferred)).exp();
     let mut previous = 0.0;
-    let mut values = Vec::with_capacity(count);
-    for n in 0..count {
-        values.push(if deferred == 0 {
+    for (value, [a, b]) in zeros.iter_mut().zip(factors) {
+        *value = if deferred == 0 {
             current
         } else {
             current * 2f64.powi(deferred)
-        });
-        let n = n as f64;
-        let next = (2.0 / (n + 1.0)).sqrt() * y * current - (n / (n + 1.0)).sqrt() * previous;
-        (previous, current) = (current, next);
+        };
+        (previous, current) = (current, a * y * current - b * previous);
         if deferred < 0 && current.abs() > 1.0 {
             let scale = 2f64.powi(-STRIDE);
             (previous, current, deferred) = (previous * scale, current * scale, deferred + STRIDE);
         }
     }
-    values
+}
+
+/// φₖ oscillates for |y| up to this, with wavenumbers up to the same.
+pub fn turning_point(k: usize) -> f64 {
+    (2.0 * k as f64 + 1.0).sqrt()
 }
 
 impl Profile {
@@ -53,6 +76,13 @@ impl Profile {
     pub(crate) fn at(self, y: f64) -> f64 {
         self.shape().map_or(1.0, |(k, stretch, amplitude)| {
             amplitude * functions(k + 1, stretch * y)[k]
+        })
+    }
+
+    /// The wavenumber up to which the profile oscillates, and that past which it has nothing.
+    pub(crate) fn bandwidths(self) -> [f64; 2] {
+        self.shape().map_or([0.0; 2], |(k, stretch, _)| {
+            [0.0, TAIL].map(|tail| stretch * (turning_point(k) + tail))
         })
     }
 
@@ -75,7 +105,6 @@ impl Profile {
 /// The integrand is concentrated in both position and frequency, so the trapezoidal rule is exact
 /// to rounding once its grid resolves the sum of the three bandwidths.
 pub fn overlaps(profiles: &[Profile], size: usize) -> Vec<Mat<f64>> {
-    let turning_point = |k: usize| (2.0 * k as f64 + 1.0).sqrt();
     let (mut reach, mut bandwidth) = (0.0_f64, 0.0_f64);
     for (k, stretch, _) in profiles.iter().filter_map(|profile| profile.shape()) {
         reach = reach.max((turning_point(k) + TAIL) / stretch);

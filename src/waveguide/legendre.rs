@@ -17,6 +17,14 @@ pub fn evaluate(series: &[f64], t: f64) -> f64 {
     series.iter().zip(polynomials(t)).map(|(c, p)| c * p).sum()
 }
 
+/// Adds a series to another, which grows to hold it.
+pub fn add_series(sum: &mut Vec<f64>, series: impl ExactSizeIterator<Item = f64>) {
+    sum.resize(sum.len().max(series.len()), 0.0);
+    for (total, coefficient) in sum.iter_mut().zip(series) {
+        *total += coefficient;
+    }
+}
+
 /// The Gauss–Legendre rule of `count` points: (node, weight), by rising node.
 pub fn gauss(count: usize) -> Vec<(f64, f64)> {
     let n = count as f64;

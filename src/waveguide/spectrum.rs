@@ -1,6 +1,7 @@
 //! The modes at one energy.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_complex::Complex64;
@@ -26,6 +27,8 @@ pub(crate) struct Spectrum {
     nearest: (usize, f64),
     top_open: usize,
     threshold: Option<usize>,
+    /// What stands for 2n, where the closed levels are those of an adapted basis.
+    thresholds: Option<Arc<[f64]>>,
 }
 
 impl Spectrum {
@@ -42,7 +45,18 @@ impl Spectrum {
             nearest: (level, gap.to_f64().expect("a ratio is never NaN")),
             top_open: level - usize::from(closed),
             threshold: (closed && gap.numer().is_zero()).then_some(level),
+            thresholds: None,
         }
+    }
+
+    /// The same, with other values for 2n. They may differ from it only at closed levels.
+    pub fn with_thresholds(self, thresholds: Option<Arc<[f64]>>) -> Self {
+        Self { thresholds, ..self }
+    }
+
+    /// 2n, or what stands for it.
+    pub fn twice_level(&self, level: usize) -> f64 {
+        (self.thresholds.as_ref()).map_or(2.0 * level as f64, |thresholds| thresholds[level])
     }
 
     pub fn model(&self) -> Model {
@@ -79,7 +93,7 @@ impl Spectrum {
     /// E² − 2n, to full relative accuracy.
     pub fn gap(&self, level: usize) -> f64 {
         let (nearest, gap) = self.nearest;
-        gap + 2.0 * (nearest as f64 - level as f64)
+        gap + (2.0 * nearest as f64 - self.twice_level(level))
     }
 
     /// |kₙ|.
@@ -114,7 +128,7 @@ impl Spectrum {
         if mode.level == 0 {
             return [0.0.into(), 1.0.into()];
         }
-        let (twice_level, xi) = (2.0 * mode.level as f64, self.wavenumber(mode));
+        let (twice_level, xi) = (self.twice_level(mode.level), self.wavenumber(mode));
         // E − ξ cancels for a right-mover; (E − ξ)(E + ξ) = 2n gives it without loss.
         let lower = match mode.direction {
             Direction::Left => self.energy - xi,

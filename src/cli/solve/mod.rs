@@ -158,6 +158,9 @@ fn summarise<M>(solution: &Solution<M>, accuracy: &str) {
         "{count} {energies} at levels = {}: {accuracy}",
         solution.levels()
     );
+    if let Some(functions) = solution.adapted_functions() {
+        say!("solved on {functions} transverse functions adapted to V, in place of those levels");
+    }
     if let Some(estimate) = solution.truncation_text() {
         say!("levels chosen automatically: truncation error {estimate} (an estimate, not a bound)");
     }

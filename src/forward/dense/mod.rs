@@ -1,26 +1,26 @@
 //! The paper's Algorithms 2 and 3, written to be read beside it rather than to be fast.
 //!
 //! On each [`slab`] the scattered wave is Gρ, with G the outgoing [`green`] function, and the
-//! density solves (I + VG)ρ = −Vψ_in in a [`basis`] of Legendre polynomials times Hermite functions.
+//! density solves (I + VG)ρ = −Vψ_in in a basis of Legendre [`polynomials`] times Hermite functions.
 //! The slabs' TR matrices are merged from left to right. The basis grows until the result settles.
 
-mod basis;
 mod green;
+mod polynomials;
 mod slab;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::algebra::Factored;
-use super::guide::{Guide, Piece};
+use super::potential::{Basis, Piece, Potential};
 use crate::solution::Job;
-use crate::waveguide::{Spectrum, hermite};
-use crate::{Direction, Error, Mode, Model, Profile, Quantity, Result, Scattering};
-use basis::Basis;
+use crate::waveguide::Spectrum;
+use crate::{Direction, Error, Mode, Model, Quantity, Result, Scattering};
 use green::Green;
+use polynomials::Polynomials;
 
 /// The radians, or e-foldings, that a wave may go through in one slab.
 const SLAB_PHASE: f64 = 6.0;
@@ -52,17 +52,13 @@ fn slowest(spectrum: &Spectrum, levels: usize) -> (usize, f64) {
 pub fn solve(job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
     let energies = job.problem.energies()[job.energies.clone()].iter();
     let spectra: Vec<_> = (energies.map(|e| Spectrum::new(job.problem.model(), e))).collect();
-    let guide = Guide::new(job.problem, job.levels)?;
+    let potential = Potential::new(job.problem, &Basis::Hermite(job.levels), tolerance)?;
     // Galerkin's method squares the error of the basis, which gains a digit with each polynomial.
     let margin = 2 + (-tolerance.log10() / 2.0).round() as usize;
-    check_job(&guide, &spectra, margin + STEP)?;
+    check_job(&potential, &spectra, margin + STEP)?;
 
-    let parts = guide.pieces.iter().flat_map(|piece| &piece.parts);
-    let profiles = Vec::from_iter(parts.map(|part| part.profile).collect::<BTreeSet<_>>());
-    let matrices = hermite::overlaps(&profiles, job.levels + 1);
     let dense = Dense {
-        guide,
-        overlaps: profiles.into_iter().zip(matrices).collect(),
+        potential,
         quantity: job.quantity,
     };
     let solve_one = |spectrum| {
@@ -73,22 +69,26 @@ pub fn solve(job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
     Ok(spectra.par_iter().map(solve_one).collect())
 }
 
-fn check_job(guide: &Guide, spectra: &[Spectrum], margin: usize) -> Result<()> {
+fn check_job(potential: &Potential, spectra: &[Spectrum], margin: usize) -> Result<()> {
     let refuse = |cause: String| {
         let advice = "use the default method";
         Err(Error::input(format!("the dense method {cause}; {advice}")))
     };
     let mut operations = 0.0;
     for spectrum in spectra {
-        if !applies(spectrum, guide.levels) {
+        if !applies(spectrum, potential.levels) {
             return refuse(format!(
                 "has no Green's function at E = {}, which is on or too near the threshold of level {}",
                 spectrum.exact_energy().brief(),
-                slowest(spectrum, guide.levels).0
+                slowest(spectrum, potential.levels).0
             ));
         }
-        for piece in guide.pieces.iter().filter(|piece| !piece.parts.is_empty()) {
-            let unknowns = unknowns(guide, piece, margin);
+        for piece in potential
+            .pieces
+            .iter()
+            .filter(|piece| !piece.parts.is_empty())
+        {
+            let unknowns = unknowns(potential, piece, margin);
             if unknowns > MAX_UNKNOWNS {
                 return refuse(format!(
                     "needs {unknowns} unknowns in a slab, past its limit of {MAX_UNKNOWNS}"
@@ -96,7 +96,7 @@ fn check_job(guide: &Guide, spectra: &[Spectrum], margin: usize) -> Result<()> {
             }
             // An LU factorisation, and the set-up that outweighs it in small slabs.
             let cost = 3.0 * (unknowns as f64).powi(3) + 1e6;
-            operations += 2.0 * cost * slab_count(guide, piece, spectrum);
+            operations += 2.0 * cost * slab_count(potential, piece, spectrum);
         }
         if operations > MAX_OPERATIONS {
             return refuse(format!(
@@ -113,40 +113,43 @@ fn polynomials(piece: &Piece, margin: usize) -> usize {
     degrees.max().unwrap_or(0) + margin
 }
 
-fn unknowns(guide: &Guide, piece: &Piece, margin: usize) -> usize {
-    polynomials(piece, margin) * green::components(guide.model, guide.levels).len()
+fn unknowns(potential: &Potential, piece: &Piece, margin: usize) -> usize {
+    polynomials(piece, margin) * green::components(potential.model, potential.levels).len()
 }
 
-fn slab_count(guide: &Guide, piece: &Piece, spectrum: &Spectrum) -> f64 {
+fn slab_count(potential: &Potential, piece: &Piece, spectrum: &Spectrum) -> f64 {
     let sizes = (piece.parts.iter())
-        .map(|part| part.profile.bound() * part.series.iter().map(|c| c.abs()).sum::<f64>());
-    let potential = match guide.model {
+        .map(|part| part.shape.bound() * part.series.iter().map(|c| c.abs()).sum::<f64>());
+    let added = match potential.model {
         Model::Dirac => sizes.sum(),
         Model::KleinGordon => sizes.sum::<f64>().sqrt(),
     };
-    let free = spectrum.modulus(0).max(spectrum.modulus(guide.levels));
-    ((free + potential) * piece.length / SLAB_PHASE).floor() + 1.0
+    let free = spectrum.modulus(0).max(spectrum.modulus(potential.levels));
+    ((free + added) * piece.length / SLAB_PHASE).floor() + 1.0
 }
 
 struct Dense {
-    guide: Guide,
-    /// For each profile f, the matrix of ∫ φᵢ φⱼ f dy.
-    overlaps: BTreeMap<Profile, Mat<f64>>,
+    potential: Potential,
     quantity: Quantity,
 }
 
 impl Dense {
     /// Adds polynomials until the matrix changes by less than the tolerance, or stops improving.
     fn refine(&self, spectrum: &Spectrum, first_margin: usize, tolerance: f64) -> Scattering {
-        let guide = &self.guide;
-        let green = Green::new(spectrum, guide.levels);
-        let modes = self.quantity.modes(spectrum, guide.levels);
+        let potential = &self.potential;
+        let green = Green::new(spectrum, potential.levels);
+        let modes = self.quantity.modes(spectrum, potential.levels);
         let solve = |margin| self.observe(spectrum, &modes, &self.tr(spectrum, &green, margin));
 
-        let filled = || guide.pieces.iter().filter(|piece| !piece.parts.is_empty());
+        let filled = || {
+            potential
+                .pieces
+                .iter()
+                .filter(|piece| !piece.parts.is_empty())
+        };
         let (mut matrix, mut change) = (solve(first_margin), f64::INFINITY);
         for margin in (1..=REFINEMENTS).map(|round| first_margin + round * STEP) {
-            if filled().any(|piece| unknowns(guide, piece, margin) > MAX_UNKNOWNS) {
+            if filled().any(|piece| unknowns(potential, piece, margin) > MAX_UNKNOWNS) {
                 break;
             }
             let (finer, earlier) = (solve(margin), change);
@@ -157,10 +160,16 @@ impl Dense {
             }
         }
         // Rounding grows near a threshold, and near a bound state, which is a pole of TR.
-        let slabs: f64 = filled().map(|p| slab_count(guide, p, spectrum)).sum();
-        let near_threshold = slowest(spectrum, guide.levels).1.powi(-2);
+        let slabs: f64 = filled().map(|p| slab_count(potential, p, spectrum)).sum();
+        let near_threshold = slowest(spectrum, potential.levels).1.powi(-2);
         let near_pole = matrix.norm_max().max(1.0).powi(2);
         let rounding = f64::EPSILON * (slabs + 1.0) * (8.0 + near_threshold) * near_pole;
+        let expansion: f64 = potential
+            .pieces
+            .iter()
+            .map(|piece| piece.length * piece.error)
+            .sum();
+        let rounding = rounding + expansion * near_threshold.sqrt().max(1.0) * near_pole;
         let error = match matrix.is_all_finite() {
             true => change.max(rounding),
             false => f64::INFINITY,
@@ -171,20 +180,23 @@ impl Dense {
 
     /// Algorithm 3: TR across the hull of the supports.
     fn tr(&self, spectrum: &Spectrum, green: &Green, margin: usize) -> Mat<Complex64> {
-        let (size, left_movers) = (green.waves.len(), self.guide.levels + 1);
+        let (size, left_movers) = (green.waves.len(), self.potential.levels + 1);
         let (mut total, mut bases) = (Mat::identity(size, size), BTreeMap::new());
-        for piece in &self.guide.pieces {
+        for piece in self.potential.pieces.iter() {
             if piece.parts.is_empty() {
                 total = merge(&total, &gap(spectrum, green, piece), left_movers);
                 continue;
             }
             let order = polynomials(piece, margin);
-            let basis = bases.entry(order).or_insert_with(|| Basis::new(order));
-            let count = slab_count(&self.guide, piece, spectrum) as usize;
+            let basis = bases
+                .entry(order)
+                .or_insert_with(|| Polynomials::new(order));
+            let count = slab_count(&self.potential, piece, spectrum) as usize;
             let slabs = slab::Slabs::new(green, basis, piece, count);
+            let overlaps = self.potential.hermite_overlaps(piece);
             for first in (0..count).step_by(SLABS_AT_ONCE) {
                 let group = (first..count.min(first + SLABS_AT_ONCE)).into_par_iter();
-                let solved: Vec<_> = group.map(|i| slabs.tr(i, &self.overlaps)).collect();
+                let solved: Vec<_> = group.map(|i| slabs.tr(i, &overlaps)).collect();
                 total = (solved.iter()).fold(total, |total, tr| merge(&total, tr, left_movers));
             }
         }
@@ -196,9 +208,9 @@ impl Dense {
         if self.quantity == Quantity::Tr {
             return tr.clone();
         }
-        let all = Mode::up_to(self.guide.model, self.guide.levels);
+        let all = Mode::up_to(self.potential.model, self.potential.levels);
         let place = |mode| all.binary_search(mode).expect("an open mode is a mode");
-        let end = |side| &self.guide.hull[usize::from(side == Direction::Right)];
+        let end = |side| &self.potential.hull[usize::from(side == Direction::Right)];
         let at_unit_flux =
             |mode: Mode, side| spectrum.phase(mode, end(side)) / spectrum.flux(mode.level).sqrt();
         let arriving = open

@@ -3,22 +3,20 @@
 //! A function on the slab is a column of coefficients: for each transverse component in turn, those
 //! of the Legendre polynomials. Hats are Galerkin matrices in that basis, with exact integrals.
 
-use std::collections::BTreeMap;
-
 use faer::{Mat, Scale};
 use num_complex::Complex64;
 
-use super::basis::Basis;
 use super::green::{Green, Wave};
+use super::polynomials::Polynomials;
+use crate::Direction;
 use crate::forward::algebra::Factored;
-use crate::forward::guide::Piece;
+use crate::forward::potential::Piece;
 use crate::waveguide::legendre;
-use crate::{Direction, Profile};
 
 /// A piece of the guide, cut into equal slabs.
 pub struct Slabs<'a> {
     green: &'a Green,
-    basis: &'a Basis,
+    basis: &'a Polynomials,
     piece: &'a Piece,
     count: usize,
     /// One for each wave of G.
@@ -38,7 +36,7 @@ struct Kernel {
 }
 
 impl<'a> Slabs<'a> {
-    pub fn new(green: &'a Green, basis: &'a Basis, piece: &'a Piece, count: usize) -> Self {
+    pub fn new(green: &'a Green, basis: &'a Polynomials, piece: &'a Piece, count: usize) -> Self {
         let half = piece.length / count as f64 / 2.0;
         let dx = Scale(Complex64::from(half));
         let kernel = |wave: &Wave| {
@@ -64,8 +62,8 @@ impl<'a> Slabs<'a> {
         }
     }
 
-    /// TR of slab `index`, counted from the left.
-    pub fn tr(&self, index: usize, overlaps: &BTreeMap<Profile, Mat<f64>>) -> Mat<Complex64> {
+    /// TR of slab `index`, counted from the left, given the matrix of ∫ φᵢ φⱼ f dy for each part.
+    pub fn tr(&self, index: usize, overlaps: &[Mat<f64>]) -> Mat<Complex64> {
         let (size, modes) = (self.basis.size, self.kernels.len());
         let unknowns = size * self.green.components.len();
         let waves = || self.green.waves.iter().zip(&self.kernels).enumerate();
@@ -110,12 +108,12 @@ impl<'a> Slabs<'a> {
         &self,
         wave: &Wave,
         multipliers: &[Mat<f64>],
-        overlaps: &BTreeMap<Profile, Mat<f64>>,
+        overlaps: &[Mat<f64>],
     ) -> Mat<Complex64> {
         let (size, components) = (self.basis.size, &self.green.components);
         let mut product = Mat::zeros(size * components.len(), size);
-        for (part, along) in self.piece.parts.iter().zip(multipliers) {
-            let (pauli, overlap) = (part.pauli.matrix(), &overlaps[&part.profile]);
+        for ((part, along), overlap) in self.piece.parts.iter().zip(multipliers).zip(overlaps) {
+            let pauli = part.pauli.matrix();
             for (a, &(row, order)) in components.iter().enumerate() {
                 let shares = wave.shape.iter().map(|&(b, weight)| {
                     let (other_row, other_order) = components[b];

@@ -10,13 +10,16 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use num_complex::Complex64;
 use pulp::{Arch, Simd};
 
-use super::coupling::TILE;
+use super::gauss_seidel::{Equations, Node, Unknowns, Work};
+use super::geometry::Slab;
 use super::iteration::{Half, Iteration};
-use super::lanes::{Double, Lanes};
-use super::panel::{Layout, Scratch, add_multiple, rotate, zero};
-use super::sweep::{Equations, Node, Unknowns, Work};
-use super::{Coupling, Rule, Slab};
+use super::rule::Rule;
 use crate::forward::channels::{Channels, Rotation};
+use crate::forward::simd::coupling::Coupling;
+use crate::forward::simd::coupling::TILE;
+use crate::forward::simd::lanes::{Double, Lanes};
+use crate::forward::simd::layout::Layout;
+use crate::forward::simd::panel::{Scratch, add_multiple, rotate, zero};
 use crate::waveguide::legendre;
 
 pub struct Collocation {
@@ -35,21 +38,23 @@ impl Collocation {
         };
         let lengths = slab.piece.parts.iter().map(|part| part.series.len());
         let length = lengths.max().unwrap_or(0);
+        let parts: Vec<_> = (slab.piece.parts.iter())
+            .map(|part| (part, slab.potential.coupling(part)))
+            .collect();
         let node = |&fraction: &f64| {
             let t = slab.start + slab.span * fraction;
             let basis: Vec<_> = legendre::polynomials(t).take(length).collect();
-            let potential = slab.piece.by_pauli().map(|parts| {
+            let potential = parts.chunk_by(|a, b| a.0.pauli == b.0.pauli).map(|parts| {
                 let mut sum = Coupling::default();
-                for part in parts {
+                for (part, coupling) in parts {
                     let terms = part.series.iter().zip(&basis).map(|(c, p)| c * p);
                     let value = step * terms.sum::<f64>();
-                    let coupling = slab.guide.coupling(part.profile);
                     Arch::new().dispatch(
                         #[inline(always)]
                         || sum.add_multiple(value, coupling),
                     );
                 }
-                (parts[0].pauli, sum)
+                (parts[0].0.pauli, sum)
             });
             Node {
                 rotations: rotations(step * (fraction - 0.5)),

@@ -8,10 +8,10 @@ use std::sync::OnceLock;
 
 use pulp::Simd;
 
-use super::lanes::{Double, Lanes, Single, narrow, widen};
-use super::panel::{Row, Scratch, add_multiple, reciprocal_sizes, zero};
-use super::sweep::{Equations, Kind, Unknowns, Work};
-use crate::forward::kernels::{tally, tally_single};
+use super::gauss_seidel::{Equations, Kind, Unknowns, Work};
+use crate::forward::simd::lanes::{Double, Lanes, Single, narrow, widen};
+use crate::forward::simd::panel::{Row, Scratch, add_multiple, reciprocal_sizes, zero};
+use crate::forward::tally::{tally, tally_single};
 
 /// Far more than any planned slab needs; reaching it shows in the returned error.
 const MAX_SWEEPS: usize = 100;

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::coupling::{TILE, Tiled};
+use crate::forward::simd::coupling::{TILE, Tiled};
 use crate::waveguide::legendre;
 
 /// Enough to integrate the highest Legendre degree allowed against two fields.

@@ -3,20 +3,24 @@
 //! With x = x₀ + hs and h·M(x) = Σ Mⱼsʲ, the terms of c′ = Mc obey (k+1)cₖ₊₁ = Σ Mⱼcₖ₋ⱼ. Each part
 //! of V is a scalar polynomial times one matrix, so it costs one product whatever its degree.
 
+use std::borrow::Cow;
+
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use num_complex::Complex64;
 
-use super::lanes::Lanes;
-use super::panel::{
-    Layout, Scratch, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
-};
-use super::{Coupling, Rule, Slab};
+use super::geometry::Slab;
+use super::rule::Rule;
 use crate::Pauli;
 use crate::forward::channels::Channels;
-use crate::forward::kernels::tally;
-use crate::forward::sum::add_series;
-use crate::waveguide::legendre;
+use crate::forward::simd::coupling::Coupling;
+use crate::forward::simd::lanes::Lanes;
+use crate::forward::simd::layout::Layout;
+use crate::forward::simd::panel::{
+    Scratch, accumulate, add_multiple, add_turned, larger, reciprocal_sizes, zero,
+};
+use crate::forward::tally::tally;
+use crate::waveguide::legendre::{self, add_series};
 
 /// Far more than any planned slab needs; reaching it shows in the returned error.
 const MAX_TERMS: usize = 2000;
@@ -26,7 +30,7 @@ pub struct Series<'a> {
     layout: Layout,
     step: f64,
     /// Each part's matrix, and its power series times h.
-    parts: Vec<((Pauli, &'a Coupling), Vec<f64>)>,
+    parts: Vec<((Pauli, Cow<'a, Coupling>), Vec<f64>)>,
     /// Entry j bounds Σ‖Mᵢ‖ over i ≥ j: the influence of cₖ₋ⱼ on all terms after cₖ.
     influence: Vec<f64>,
     nodes: usize,
@@ -43,9 +47,9 @@ impl<'a> Series<'a> {
             powers.iter_mut().for_each(|c| *c *= step);
             add_series(
                 &mut influence,
-                powers.iter().map(|c| c.abs() * part.profile.bound()),
+                powers.iter().map(|c| c.abs() * part.shape.bound()),
             );
-            parts.push(((part.pauli, slab.guide.coupling(part.profile)), powers));
+            parts.push(((part.pauli, slab.potential.coupling(part)), powers));
         }
         for j in (1..influence.len()).rev() {
             influence[j - 1] += influence[j];
@@ -98,7 +102,7 @@ impl<'a> Series<'a> {
 
         for k in 0..MAX_TERMS {
             let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
-            for (nth, (coupling, series)) in self.parts.iter().enumerate() {
+            for (nth, ((pauli, coupling), series)) in self.parts.iter().enumerate() {
                 for (row, total) in source.iter_mut().enumerate() {
                     let (mut sum, mut place) = (zero(simd), last);
                     for &coefficient in &series[..series.len().min(k + 1)] {
@@ -107,7 +111,7 @@ impl<'a> Series<'a> {
                     }
                     *total = sum;
                 }
-                layout.add_force(simd, *coupling, nth == 0, source, product, force);
+                layout.add_force(simd, (*pauli, coupling), nth == 0, source, product, force);
             }
 
             let divisor = 1.0 / (k + 1) as f64;

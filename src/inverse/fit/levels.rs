@@ -1,12 +1,17 @@
 //! Automatic levels for a fit. The start says little about the N that the answer needs, so N is
-//! reviewed at each fitted potential, along the ladder that `solve` climbs.
+//! reviewed at each fitted potential, along a ladder of levels. For data of S, a basis adapted to
+//! that potential takes over where the ladder would get long.
+
+use num_complex::Complex64;
 
 use super::search::Ending;
+use crate::forward::{Basis, Potential};
 use crate::inverse::Observations;
+use crate::inverse::gradient::adapted_basis;
 use crate::inverse::objective::Objective;
 use crate::problem::limits;
 use crate::solution::truncation::{first_rung, next_rung};
-use crate::{Error, Problem, Result};
+use crate::{Error, Problem, Quantity, Result};
 
 /// The share of the residual that truncation may account for in a finished fit.
 const NEGLIGIBLE: f64 = 1e-2;
@@ -14,11 +19,16 @@ const NEGLIGIBLE: f64 = 1e-2;
 const AIM: f64 = 1e-4;
 /// N is given up this far above its first value.
 const REACH: usize = 500;
+/// An adapted basis is the smaller from about this far above it, and serves a wider neighbourhood the
+/// more accurate it is.
+const HERMITE_REACH: usize = 40;
+const ADAPTED_AIM: f64 = 1e-6;
 
 pub enum Verdict {
-    /// N will do: the next rung changes no entry by more than this.
+    /// The basis will do: a better one changes no entry by more than this.
     Enough(f64),
-    Raise(usize),
+    /// To this basis, which does the work of this level.
+    Change(Basis, usize),
     OutOfReach,
 }
 
@@ -37,32 +47,73 @@ pub fn first(start: &Problem, observations: &Observations) -> Result<usize> {
 pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {
     let (observations, weights) = (objective.observations, objective.observations.weights());
     let problem = objective.unknowns.problem_at(&ending.coefficients)?;
-    let ceiling = (first(&problem, observations)? + REACH).min(limits::LEVELS);
-    let (mut levels, (mut below, _)) = (objective.levels, objective.values(&problem)?);
-    while next_rung(levels) <= ceiling {
-        let (above, error) = objective.at_levels(next_rung(levels))?.values(&problem)?;
-        let changes = || below.iter().zip(&above).map(|(a, b)| (a - b).norm());
+    // The largest change of an entry, if it is no more than this share of the residual.
+    let within = |share: f64, below: &[Complex64], (above, error): &(Vec<Complex64>, f64)| {
+        let changes = || below.iter().zip(above).map(|(a, b)| (a - b).norm());
         let largest = changes().fold(0.0, f64::max);
         let squared: f64 = changes()
             .zip(&weights)
             .map(|(change, w)| w * change * change)
             .sum();
+        (largest <= objective.tolerance.max(2.0 * error)
+            || squared <= share * share * ending.misfit)
+            .then_some(largest)
+    };
+    let (start, present) = (
+        first(&problem, observations)?,
+        objective.values(&problem)?.0,
+    );
+    let is_hermite = matches!(objective.basis, Basis::Hermite(_));
+    let adapts = observations.quantity() == Quantity::S;
+    // A formula has no order that would tell below which level agreement means nothing.
+    let reach = match adapts {
+        true if !problem.formulas().is_empty() => 0,
+        true => HERMITE_REACH,
+        false => REACH,
+    };
+
+    let (mut levels, mut below) = (objective.levels, present.clone());
+    while is_hermite && next_rung(levels) <= (start + reach).min(limits::LEVELS) {
+        let next = next_rung(levels);
+        let above = objective
+            .in_basis(Basis::Hermite(next), next)?
+            .values(&problem)?;
         let unchanged = levels == objective.levels;
-        let share = if unchanged { NEGLIGIBLE } else { AIM };
-        if largest <= objective.tolerance.max(2.0 * error)
-            || squared <= share * share * ending.misfit
-        {
-            return Ok(if unchanged {
-                Verdict::Enough(largest)
-            } else {
-                Verdict::Raise(levels)
-            });
+        match within(if unchanged { NEGLIGIBLE } else { AIM }, &below, &above) {
+            Some(change) if unchanged => return Ok(Verdict::Enough(change)),
+            Some(_) => return Ok(Verdict::Change(Basis::Hermite(levels), levels)),
+            None => (levels, below) = (next, above.0),
         }
-        (levels, below) = (next_rung(levels), above);
     }
-    Ok(if levels > objective.levels {
-        Verdict::Raise(levels)
-    } else {
-        Verdict::OutOfReach
-    })
+
+    let residual = (ending.misfit / weights.iter().sum::<f64>()).sqrt();
+    let aim = (AIM * residual).min(ADAPTED_AIM).max(objective.tolerance);
+    let progress = &objective.watch.progress;
+    let Some(outcome) = adapted_basis(
+        objective.unknowns,
+        &ending.coefficients,
+        observations,
+        aim,
+        progress,
+    )?
+    else {
+        let is_uncoupled =
+            adapts && !Potential::new(&problem, &Basis::Hermite(0), 0.1)?.couples_levels();
+        return Ok(match levels > objective.levels {
+            true => Verdict::Change(Basis::Hermite(levels), levels),
+            false if is_uncoupled => Verdict::Enough(0.0),
+            false => Verdict::OutOfReach,
+        });
+    };
+    let levels = outcome.levels(&problem, aim);
+    let (values, error) = objective
+        .in_basis(outcome.basis.clone(), levels)?
+        .values(&problem)?;
+    Ok(
+        match within(NEGLIGIBLE, &present, &(values, error.max(outcome.error))) {
+            Some(_) if outcome.error > aim.max(NEGLIGIBLE * residual) => Verdict::OutOfReach,
+            Some(change) => Verdict::Enough(change.max(outcome.error)),
+            None => Verdict::Change(outcome.basis, levels),
+        },
+    )
 }

@@ -25,7 +25,7 @@ use super::gradient::{level_warning, settled_levels};
 use super::objective::{Objective, Watch};
 use super::unknowns::Unknowns;
 use crate::error::quoted;
-use crate::forward::Guide;
+use crate::forward::{Basis, Potential};
 use crate::{Error, Problem, Progress, Result, Solver};
 use noise::Noise;
 use search::{Ending, Observer, Search, Trail};
@@ -193,7 +193,8 @@ impl Inversion {
         check_size(&start, observations)?;
         let settled = settled_levels(&start, observations);
         let mut levels = settled.map_or_else(|| levels::first(&start, observations), Ok)?;
-        Guide::new(&start, levels)?;
+        let mut basis = Basis::Hermite(levels);
+        Potential::new(&start, &basis, 0.1)?;
         let unknowns = Unknowns::new(&start);
         let gauge = gauge::directions(&unknowns)?;
         let descends = self.optimiser == Optimiser::Descent;
@@ -205,7 +206,7 @@ impl Inversion {
             let objective = Objective::new(
                 &unknowns,
                 observations,
-                levels,
+                (basis.clone(), levels),
                 self.solver.tolerance,
                 watch,
             )?;
@@ -227,8 +228,8 @@ impl Inversion {
             }
             match levels::review(&objective, &ending) {
                 Ok(levels::Verdict::Enough(_)) if paused => continue,
-                Ok(levels::Verdict::Raise(higher)) => {
-                    levels = higher;
+                Ok(levels::Verdict::Change(better, higher)) => {
+                    (basis, levels) = (better, higher);
                     continue;
                 }
                 Ok(levels::Verdict::Enough(change)) => truncation = Some(change),

@@ -5,7 +5,7 @@ use std::f64::consts::{E, PI};
 use crate::Exact;
 
 /// A real function of x and y.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expression {
     /// The rational that was typed, and its nearest `f64`.
     Number(Exact, f64),
@@ -105,12 +105,6 @@ pub(super) const PRODUCTS: [(&str, Binary); 2] = [("*", Binary::Multiply), ("/",
 pub(super) const POWERS: [(&str, Binary); 2] = [("^", Binary::Power), ("**", Binary::Power)];
 
 impl Unary {
-    /// As it is written in a formula.
-    pub fn name(self) -> &'static str {
-        let known = FUNCTIONS.iter().find(|known| known.1 == self);
-        known.map_or("-", |known| known.0)
-    }
-
     pub fn apply(self, a: f64) -> f64 {
         match self {
             Self::Negate => -a,
@@ -139,13 +133,6 @@ impl Unary {
 }
 
 impl Binary {
-    /// As it is written in a formula.
-    pub fn name(self) -> &'static str {
-        let tables: [&[_]; 5] = [&FUNCTIONS_OF_TWO, &COMPARISONS, &SUMS, &PRODUCTS, &POWERS];
-        let known = tables.into_iter().flatten().find(|known| known.1 == self);
-        known.expect("every operator has a spelling").0
-    }
-
     /// A NaN must reach the caller, where `f64::min` and a comparison would drop it.
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
@@ -169,6 +156,22 @@ impl Binary {
 }
 
 impl Expression {
+    pub fn has_x(&self) -> bool {
+        self.has(&Self::X)
+    }
+
+    pub fn has_y(&self) -> bool {
+        self.has(&Self::Y)
+    }
+
+    fn has(&self, leaf: &Self) -> bool {
+        match self {
+            Self::Unary(_, inner) => inner.has(leaf),
+            Self::Binary(_, pair) => pair.iter().any(|side| side.has(leaf)),
+            _ => self == leaf,
+        }
+    }
+
     pub fn at(&self, x: f64, y: f64) -> f64 {
         match self {
             Self::Number(_, rounded) => *rounded,

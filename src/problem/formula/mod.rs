@@ -1,13 +1,22 @@
 //! Terms of a potential that are given as a function of x and y.
 
+mod bounded;
 mod expression;
+mod features;
+mod interval;
 mod parse;
+mod values;
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-pub(crate) use expression::{Binary, Expression, Unary};
+pub(crate) use bounded::check_value;
+pub(crate) use expression::Expression;
+#[cfg(feature = "oracle")]
+pub(crate) use expression::{Binary, Unary};
+pub(crate) use features::Features;
+pub(crate) use interval::Interval;
 
 use super::term::check_support;
 use super::{Exact, Pauli};
@@ -45,9 +54,13 @@ enum Function {
 impl FormulaTerm {
     /// A scalar term from the text of a formula, in which every number is the exact rational typed.
     ///
-    /// Fails if the support is empty or reversed, or if the text is no formula.
+    /// Fails if the support is empty or reversed, if the text is no formula, or if a point of the
+    /// support is found at which it is not real, finite and bounded.
     pub fn new(support: [Exact; 2], formula: &str) -> Result<Self> {
-        let parsed = Arc::new((formula.to_owned(), formula.parse()?));
+        check_support(&support)?;
+        let expression = formula.parse()?;
+        bounded::check(&expression, support.each_ref().map(Exact::to_f64))?;
+        let parsed = Arc::new((formula.to_owned(), expression));
         Self::scalar(support, Function::Typed(parsed))
     }
 
@@ -120,10 +133,7 @@ impl FormulaTerm {
     /// f on a grid, whatever the support: a row for each of `ys`, holding each of `xs`.
     pub(crate) fn sample(&self, xs: &[f64], ys: &[f64]) -> Vec<f64> {
         match &self.function {
-            Function::Typed(typed) => {
-                let row = |&y| xs.iter().map(move |&x| typed.1.at(x, y));
-                ys.iter().flat_map(row).collect()
-            }
+            Function::Typed(typed) => typed.1.on_grid(xs, ys),
             Function::Closure(function) => {
                 let mut values = (function.0)(xs, ys);
                 if values.len() != xs.len() * ys.len() {

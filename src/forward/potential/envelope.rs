@@ -6,13 +6,18 @@
 use std::f64::consts::PI;
 use std::sync::OnceLock;
 
-use super::guide::Part;
-use super::sum::add_series;
-use crate::waveguide::legendre;
-use crate::{Profile, Term};
+use crate::waveguide::legendre::{self, add_series};
+use crate::{Pauli, Profile, Term};
 
 /// What a peak may exceed its samples by, at three samples to a half wave.
 const SAMPLING_MARGIN: f64 = 1.15;
+
+/// The sum of the Legendre terms on a piece that share a Pauli matrix and a profile.
+pub struct Separable {
+    pub pauli: Pauli,
+    pub profile: Profile,
+    pub series: Vec<f64>,
+}
 
 /// The profiles of a problem, on a grid that resolves them all.
 pub struct Transverse {
@@ -48,7 +53,7 @@ impl Transverse {
     }
 
     /// The largest |Σ weight·profile| over y.
-    fn peak(&self, parts: &[Part], weight: impl Fn(&Part) -> f64) -> f64 {
+    fn peak(&self, parts: &[Separable], weight: impl Fn(&Separable) -> f64) -> f64 {
         let bound: f64 = parts
             .iter()
             .map(|part| weight(part).abs() * part.profile.bound())
@@ -80,8 +85,8 @@ pub struct Envelope {
 
 impl Envelope {
     /// For parts sorted by Pauli matrix.
-    pub fn new(parts: &[Part], transverse: &Transverse) -> Self {
-        let norm = |weight: &dyn Fn(&Part) -> f64| -> f64 {
+    pub fn new(parts: &[Separable], transverse: &Transverse) -> Self {
+        let norm = |weight: &dyn Fn(&Separable) -> f64| -> f64 {
             let by_pauli = parts.chunk_by(|a, b| a.pauli == b.pauli);
             by_pauli.map(|parts| transverse.peak(parts, weight)).sum()
         };
@@ -99,6 +104,12 @@ impl Envelope {
         });
         let peak = (SAMPLING_MARGIN * samples.fold(0.0, f64::max)).min(coefficients.iter().sum());
         Self { coefficients, peak }
+    }
+
+    /// Adds a potential whose coefficients have these norms.
+    pub fn add(&mut self, norms: &[f64], peak: f64) {
+        add_series(&mut self.coefficients, norms.iter().copied());
+        self.peak += peak.min(norms.iter().sum());
     }
 
     /// Bounds on ‖V‖ at t = 1 + reach, and on its mean from t = 1 to there. Legendre polynomials

@@ -2,104 +2,42 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
-use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::algebra::add_product;
-use super::channels::{Band, Channels};
 use super::free;
-use super::front::{Front, Substitution};
-use super::guide::Guide;
+use super::front::Front;
 use super::interpolant::{Interpolant, samples_needed};
 use super::junction::Junction;
-use super::plan::{Plan, TOLERANCE_FLOOR};
-use super::route::{Route, Step};
-use crate::problem::limits;
+use super::wave::Wave;
+use crate::forward::channels::Band;
+use crate::forward::plan::{Plan, TOLERANCE_FLOOR};
+use crate::forward::potential::Potential;
+use crate::forward::route::{Route, Step};
 use crate::progress::Progress;
 use crate::solution::Job;
 use crate::waveguide::Spectrum;
-use crate::{Direction, Error, Quantity, Result, Scattering};
+use crate::{Direction, Quantity, Result, Scattering};
 
 /// The most energies that share interpolants, and the most bytes that their fronts may take.
 const BATCH: usize = 512;
 const BATCH_BYTES: usize = 128 << 20;
 
-/// The guide at one energy.
-pub(super) struct Wave {
-    pub spectrum: Spectrum,
-    pub channels: Channels,
-}
-
-impl Wave {
-    pub fn new(guide: &Guide, spectrum: Spectrum, band: Band) -> Self {
-        let channels = Channels::of(&spectrum, guide.levels, band);
-        Self { spectrum, channels }
-    }
-
-    /// Moves a front by one step.
-    pub fn advance(
-        &self,
-        front: &mut Front,
-        route: &Route<'_>,
-        step: &Step<'_>,
-        interpolant: Option<&Interpolant>,
-    ) -> Substitution {
-        let channels = &self.channels;
-        let (substitution, truncation) = match (step, interpolant) {
-            (Step::Free(piece), _) => {
-                let passages = free::passages(channels, &self.spectrum, &piece.exact_length);
-                (front.absorb_free(channels, &passages), 0.0)
-            }
-            (Step::Slab(slab), None) => {
-                let mut states = front.states(channels);
-                let truncation = slab.propagate(channels, states.as_mut(), None);
-                (front.absorb(channels, states.as_ref()), truncation)
-            }
-            (Step::Slab(_), Some(interpolant)) => {
-                let states = self.transfer(front, &interpolant.at(self.spectrum.energy()));
-                (front.absorb(channels, states.as_ref()), interpolant.error)
-            }
-        };
-        front.record_error(truncation + route.rounding(step));
-        substitution
-    }
-
-    /// A transfer matrix times the front's states.
-    fn transfer(&self, front: &Front, entries: &[Complex64]) -> Mat<Complex64> {
-        let size = self.channels.size();
-        let matrix = MatRef::from_column_major_slice(entries, size, size);
-        let columns = |way| matrix.get(.., self.channels.rows(way));
-        let of_back = columns(front.heading.opposite());
-        let mut states = Mat::zeros(size, front.forward().ncols());
-        states.subcols_mut(0, of_back.ncols()).copy_from(of_back);
-        add_product(
-            states.as_mut(),
-            1.0,
-            columns(front.heading),
-            front.forward(),
-        );
-        states
-    }
-}
-
 struct March<'a> {
-    guide: &'a Guide,
+    potential: &'a Potential,
     job: &'a Job<'a>,
     tolerance: f64,
 }
 
 /// S or TR at each energy of a job.
-pub(super) fn solve(job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
-    let guide = Guide::new(job.problem, job.levels)?;
+pub fn solve(potential: &Potential, job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
     let march = March {
-        guide: &guide,
+        potential,
         job,
         tolerance,
     };
     // Batches are cut from all the energies, so that a shard gets the same digits as a whole run.
     let all = job.problem.energies().len();
-    let largest = (BATCH_BYTES / (128 * (job.levels + 2).pow(2))).clamp(1, BATCH);
+    let largest = (BATCH_BYTES / (128 * (potential.levels + 2).pow(2))).clamp(1, BATCH);
     let size = all.div_ceil(all.div_ceil(largest));
     let batches: Vec<_> = (0..all)
         .step_by(size)
@@ -112,20 +50,6 @@ pub(super) fn solve(job: &Job<'_>, tolerance: f64) -> Result<Vec<Scattering>> {
         .map(|batch| march.batch(batch))
         .collect();
     Ok(solved.into_iter().flatten().collect())
-}
-
-/// Refuses a plan that would take more operations than the limit, for so many columns.
-pub(super) fn check_work(plan: &Plan, columns: f64) -> Result<()> {
-    let operations = plan.cost() * columns;
-    if operations > limits::OPERATIONS {
-        return Err(Error::input(format!(
-            "this would take about {operations:.0e} operations, past the limit of {:.0e}; the work \
-             grows with the number of energies, the cube of the levels, and the supports' length \
-             times |E| + |V| + √(2·levels)",
-            limits::OPERATIONS
-        )));
-    }
-    Ok(())
 }
 
 impl March<'_> {
@@ -142,7 +66,7 @@ impl March<'_> {
     }
 
     fn spectrum(&self, index: usize) -> Spectrum {
-        Spectrum::new(self.guide.model, &self.job.problem.energies()[index])
+        Spectrum::new(self.potential.model, &self.job.problem.energies()[index])
     }
 
     fn admit(&self) -> Result<()> {
@@ -150,15 +74,12 @@ impl March<'_> {
             return Ok(());
         }
         let plan = Plan::new(
-            self.guide,
+            self.potential,
             self.band(self.job.energies.clone()),
             self.tolerance,
             false,
         );
-        check_work(
-            &plan,
-            (self.job.energies.len() * (2 * self.job.levels + 2).max(8)) as f64,
-        )
+        plan.check_work((self.job.energies.len() * (2 * self.potential.levels + 2).max(8)) as f64)
     }
 
     fn batch(&self, batch: Range<usize>) -> Vec<Scattering> {
@@ -193,12 +114,12 @@ impl March<'_> {
     /// Tries again where a strong field inside the guide has magnified the local errors.
     fn improve(&self, index: usize, matrix: Scattering) -> Scattering {
         // An empty guide takes no step, and so has no estimate.
-        if matrix.error_estimate() <= self.tolerance && !self.guide.pieces.is_empty() {
+        if matrix.error_estimate() <= self.tolerance && !self.potential.pieces.is_empty() {
             return matrix;
         }
-        match self.guide.gauge_phase() {
+        match self.potential.gauge_phase() {
             Some(integral) => free::pure_phase(
-                self.guide,
+                self.potential,
                 &self.spectrum(index),
                 self.job.quantity,
                 integral,
@@ -216,7 +137,10 @@ impl March<'_> {
     }
 
     fn route(&self, band: Band, tolerance: f64) -> Route<'_> {
-        Route::new(self.guide, Plan::new(self.guide, band, tolerance, false))
+        Route::new(
+            self.potential,
+            Plan::new(self.potential, band, tolerance, false),
+        )
     }
 
     fn alone(&self, index: usize, tolerance: f64, progress: &Progress) -> Scattering {
@@ -236,7 +160,7 @@ impl March<'_> {
     ) -> Vec<Scattering> {
         let quantity: Quantity = self.job.quantity;
         let waves: Vec<_> = energies
-            .map(|i| Wave::new(self.guide, self.spectrum(i), band))
+            .map(|i| Wave::new(self.potential, self.spectrum(i), band))
             .collect();
         let share =
             waves.len() as f64 / (self.job.energies.len() as f64 * route.plan.total_steps());
@@ -259,7 +183,7 @@ impl March<'_> {
         (left.into_par_iter().zip(right).zip(&waves))
             .map(|((left, right), wave)| {
                 Junction::new(&left, &right).scattering(
-                    self.guide,
+                    self.potential,
                     &wave.channels,
                     &wave.spectrum,
                     quantity,

@@ -3,10 +3,10 @@
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::algebra::{Factored, add_product};
-use super::channels::Channels;
 use super::front::{Front, PROBES};
-use super::guide::Guide;
+use crate::forward::algebra::{Factored, add_product};
+use crate::forward::channels::Channels;
+use crate::forward::potential::Potential;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Mode, Quantity, Scattering};
 
@@ -72,13 +72,13 @@ impl Junction {
 
     pub fn scattering(
         &self,
-        guide: &Guide,
+        potential: &Potential,
         channels: &Channels,
         spectrum: &Spectrum,
         quantity: Quantity,
         fronts: [&Front; 2],
     ) -> Scattering {
-        let modes = quantity.modes(spectrum, guide.levels);
+        let modes = quantity.modes(spectrum, potential.levels);
         let outputs = fronts.map(|front| self.outputs(front));
         let [(leftward, left_probes), (rightward, right_probes)] = outputs
             .each_ref()
@@ -99,16 +99,16 @@ impl Junction {
         let largest = |of: &dyn Fn(usize) -> f64| (0..modes.len()).map(of).fold(0.0, f64::max);
         let mut error = (largest(&weight) * largest(&dual_weight)).sqrt() + 8.0 * f64::EPSILON;
         let finite = outputs.iter().all(|all| all.is_all_finite());
-        if !finite || (self.singular && guide.couples_levels()) {
+        if !finite || (self.singular && potential.couples_levels()) {
             error = f64::INFINITY;
         }
 
-        let arriving = arrival_phases(guide, spectrum, quantity, &modes);
+        let arriving = arrival_phases(potential, spectrum, quantity, &modes);
         let leaving = |&mode: &Mode| match quantity {
             Quantity::S => spectrum
                 .phase(
                     mode,
-                    &guide.hull[usize::from(mode.direction == Direction::Right)],
+                    &potential.hull[usize::from(mode.direction == Direction::Right)],
                 )
                 .conj(),
             _ => 1.0.into(),
@@ -130,7 +130,7 @@ impl Junction {
 
 /// The amplitude, at the end of the hull where it enters, of each mode's unit wave.
 pub fn arrival_phases(
-    guide: &Guide,
+    potential: &Potential,
     spectrum: &Spectrum,
     quantity: Quantity,
     modes: &[Mode],
@@ -138,7 +138,7 @@ pub fn arrival_phases(
     let phase = |&mode: &Mode| match quantity {
         Quantity::S => spectrum.phase(
             mode,
-            &guide.hull[usize::from(mode.direction == Direction::Left)],
+            &potential.hull[usize::from(mode.direction == Direction::Left)],
         ),
         _ => 1.0.into(),
     };

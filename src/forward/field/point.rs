@@ -1,19 +1,20 @@
 //! The field of one arriving wave, at any point.
 
+use std::sync::Arc;
+
 use faer::Mat;
 use nalgebra::DVector;
 use num_complex::Complex64;
 
-use super::channels::Channels;
-use super::check_has_digits;
-use super::free::{passages, pure_phase, pure_wave};
-use super::guide::Guide;
-use super::interior::Interior;
-use super::march::Wave;
-use super::route::Step;
-use super::slab::{Method, Slab};
-use crate::waveguide::hermite;
-use crate::{Direction, Error, Exact, Mode, Model, Quantity, Result};
+use super::interior::{Interior, Trace};
+use super::section::Section;
+use crate::forward::channels::Channels;
+use crate::forward::merge::free::{passages, pure_phase, pure_wave};
+use crate::forward::merge::wave::Wave;
+use crate::forward::potential::Potential;
+use crate::forward::route::Step;
+use crate::forward::slab::{Method, Slab};
+use crate::{Direction, Error, Exact, Mode, Quantity, Result};
 
 /// The solution of the level-N problem for a wave of unit flux arriving in one open mode, with its
 /// phase referred to x = 0 as in S.
@@ -31,7 +32,10 @@ use crate::{Direction, Error, Exact, Mode, Model, Quantity, Result};
 /// # Ok::<(), edgewave::Error>(())
 /// ```
 pub struct Field {
-    guide: Guide,
+    potential: Arc<Potential>,
+    levels: usize,
+    /// For an adapted basis, each component's functions on φ₀…φ_N.
+    to_hermite: Option<Arc<[Mat<Complex64>; 2]>>,
     wave: Wave,
     /// The ends of the steps from left to right: distance from the hull's left end, and state.
     stations: Vec<(f64, Mat<Complex64>)>,
@@ -56,77 +60,84 @@ enum Span {
     },
 }
 
-impl Field {
-    pub(super) fn new(
-        guide: Guide,
-        energy: &Exact,
-        arriving: Mode,
-        tolerance: f64,
-    ) -> Result<Self> {
-        let interior = Interior::solve(&guide, energy, Quantity::S, tolerance)?;
-        let modes = interior.scattering().modes();
-        if !modes.contains(&arriving) {
-            let (energy, levels) = (energy.brief(), guide.levels);
-            return Err(Error::input(format!(
-                "{arriving} is not an open mode at E = {energy} with levels = {levels}"
-            )));
-        }
-        let closed_form = (guide.gauge_phase())
-            .map(|integral| pure_phase(&guide, &interior.wave.spectrum, Quantity::S, integral));
-        let s = closed_form.as_ref().unwrap_or(interior.scattering());
-        check_has_digits(s)?;
-        let error_estimate = s.error_estimate();
-        let amplitudes = Mat::from_fn(modes.len(), 1, |i, _| {
-            f64::from(modes[i] == arriving).into()
-        });
-        let (middle, [from_left, from_right]) = interior.stations(amplitudes.as_ref());
-        let (left_steps, left_states): (Vec<_>, Vec<_>) = from_left.into_iter().unzip();
-        let (right_steps, right_states): (Vec<_>, Vec<_>) = from_right.into_iter().rev().unzip();
-
-        let (mut offsets, mut spans) = (vec![0.0], Vec::new());
-        for step in left_steps.into_iter().chain(right_steps) {
-            let (end, span) = match step {
-                Step::Free(piece) => (piece.offset + piece.length, Span::Free),
-                Step::Slab(slab) => {
-                    let piece = slab.piece.index;
-                    let Slab {
+impl Span {
+    /// The distance of a step's right end from the hull's left end, and the step.
+    fn of(step: Step<'_>) -> (f64, Self) {
+        match step {
+            Step::Free(piece) => (piece.offset + piece.length, Self::Free),
+            Step::Slab(
+                slab @ Slab {
+                    start,
+                    span,
+                    method,
+                    nodes,
+                    ..
+                },
+            ) => {
+                let (end, piece) = (slab.offset() + slab.step().max(0.0), slab.piece.index);
+                (
+                    end,
+                    Self::Slab {
+                        piece,
                         start,
                         span,
                         method,
                         nodes,
-                        ..
-                    } = slab;
-                    (
-                        slab.offset() + slab.step().max(0.0),
-                        Span::Slab {
-                            piece,
-                            start,
-                            span,
-                            method,
-                            nodes,
-                        },
-                    )
-                }
-            };
-            offsets.push(end);
-            spans.push(span);
+                    },
+                )
+            }
         }
-        let states = left_states.into_iter().chain([middle]).chain(right_states);
-        let (stations, wave) = (offsets.into_iter().zip(states).collect(), interior.wave);
-        Ok(Self {
-            guide,
-            wave,
-            stations,
-            spans,
-            unscattered: closed_form.map(|_| arriving),
-            tolerance: tolerance / 100.0,
-            error_estimate,
-        })
+    }
+}
+
+impl Field {
+    /// One for each of `arriving`, from one solve. Their sections are given on φ₀…φ_N.
+    pub(crate) fn all(
+        potential: Potential,
+        levels: usize,
+        energy: &Exact,
+        arriving: &[Mode],
+        tolerance: f64,
+    ) -> Result<Vec<Self>> {
+        let potential = Arc::new(potential);
+        let interior = Interior::solve(&potential, energy, Quantity::S, tolerance)?;
+        let closed_form = (potential.gauge_phase())
+            .map(|integral| pure_phase(&potential, &interior.wave.spectrum, Quantity::S, integral));
+        let s = closed_form.as_ref().unwrap_or(interior.scattering());
+        s.check_has_digits()?;
+        let to_hermite = potential
+            .basis
+            .to_hermite(potential.model, levels)
+            .map(Arc::new);
+        let field = |&mode: &Mode| {
+            let position = s.position(mode).ok_or_else(|| {
+                let energy = energy.brief();
+                Error::input(format!(
+                    "{mode} is not an open mode at E = {energy} with levels = {levels}"
+                ))
+            })?;
+            let amplitudes =
+                Mat::from_fn(s.modes().len(), 1, |i, _| f64::from(i == position).into());
+            let Trace { steps, states } = interior.trace(amplitudes.as_ref());
+            let (ends, spans): (Vec<_>, Vec<_>) = steps.into_iter().map(Span::of).unzip();
+            Ok(Self {
+                potential: potential.clone(),
+                levels,
+                to_hermite: to_hermite.clone(),
+                wave: interior.wave.clone(),
+                stations: [0.0].into_iter().chain(ends).zip(states).collect(),
+                spans,
+                unscattered: closed_form.as_ref().map(|_| mode),
+                tolerance: tolerance / 100.0,
+                error_estimate: s.error_estimate(),
+            })
+        };
+        arriving.iter().map(field).collect()
     }
 
     /// The level N of the problem that was solved.
     pub fn levels(&self) -> usize {
-        self.guide.levels
+        self.levels
     }
 
     /// The estimated error of the S that was found with this field. Where that is large, as at a
@@ -142,24 +153,27 @@ impl Field {
     /// If `x` is not finite.
     pub fn section(&self, x: f64) -> Section {
         let x = Exact::try_from(x).expect("x is finite");
-        let offset = (&x - &self.guide.hull[0]).to_f64();
+        let offset = (&x - &self.potential.hull[0]).to_f64();
         let passed = self
             .stations
             .partition_point(|&(station, _)| station < offset);
         let Wave { spectrum, channels } = &self.wave;
         let mut state = match (self.unscattered, passed) {
-            (Some(mode), _) => pure_wave(&self.guide, channels, spectrum, mode, &x),
+            (Some(mode), _) => pure_wave(&self.potential, channels, spectrum, mode, &x),
             (_, 0) => self.in_lead(0, offset),
             _ if passed == self.stations.len() => self.in_lead(passed - 1, offset),
             _ => self.inside(passed - 1, offset),
         };
         channels.make_physical(state.as_mut());
         let coefficients = [Direction::Right, Direction::Left].map(|way| {
-            let rows = channels.rows(way);
-            DVector::from_iterator(rows.len(), rows.map(|i| state[(i, 0)]))
+            let mut own = state.get(channels.rows(way), 0).to_owned();
+            if let Some(matrices) = &self.to_hermite {
+                own = &matrices[usize::from(way == Direction::Left)] * own;
+            }
+            DVector::from_iterator(own.nrows(), own.iter().copied())
         });
         Section {
-            model: self.guide.model,
+            model: self.potential.model,
             coefficients,
         }
     }
@@ -203,7 +217,11 @@ impl Field {
                 [a.t * u + a.r * b.t * w, b.t * w + b.r * a.t * u].map(|z| z / (1.0 - a.r * b.r))
             });
         };
-        let (guide, piece, tolerance) = (&self.guide, &self.guide.pieces[piece], self.tolerance);
+        let (potential, piece, tolerance) = (
+            &*self.potential,
+            &self.potential.pieces[piece],
+            self.tolerance,
+        );
         let (origin, mut state) = if span > 0.0 {
             (left, at_left.clone())
         } else {
@@ -211,7 +229,7 @@ impl Field {
         };
         let span = 2.0 * (offset - origin) / piece.length;
         Slab {
-            guide,
+            potential,
             piece,
             start,
             span,
@@ -250,37 +268,4 @@ fn by_level(
         }
     }
     state
-}
-
-/// A [`Field`] at one x, as a function of y.
-///
-/// It has two components: for Dirac the upper and the lower one of the spinor, and for Klein–Gordon
-/// u and ∂ₓu.
-#[derive(Clone, Debug)]
-pub struct Section {
-    model: Model,
-    coefficients: [DVector<Complex64>; 2],
-}
-
-impl Section {
-    /// Each component's coefficients on φ₀, φ₁, …
-    pub fn coefficients(&self) -> &[DVector<Complex64>; 2] {
-        &self.coefficients
-    }
-
-    /// The two components at y.
-    pub fn at(&self, y: f64) -> [Complex64; 2] {
-        let basis = hermite::functions(self.coefficients[1].len(), y);
-        (self.coefficients.each_ref())
-            .map(|series| series.iter().zip(&basis).map(|(c, phi)| c * phi).sum())
-    }
-
-    /// The current through the section, positive to the right.
-    pub fn current(&self) -> f64 {
-        let [first, second] = &self.coefficients;
-        match self.model {
-            Model::Dirac => first.norm_squared() - second.norm_squared(),
-            Model::KleinGordon => first.dotc(second).im,
-        }
-    }
 }

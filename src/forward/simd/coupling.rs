@@ -1,4 +1,4 @@
-//! Real symmetric matrices over the Hermite functions, stored for products with panels.
+//! Real matrices over the transverse functions, stored for products with panels.
 //!
 //! A profile of definite parity couples a function only to every other one, so the matrix is kept
 //! as four blocks, between the even and the odd functions, and those that vanish cost nothing.
@@ -8,7 +8,7 @@
 use faer::MatRef;
 
 use super::lanes::Lanes;
-use super::panel::Row;
+use super::panel::{Row, accumulate};
 
 /// Rows of a product formed together: their sums fill half of the registers.
 pub const TILE: usize = 4;
@@ -104,50 +104,84 @@ pub fn add_strip_product<S: Lanes, const FIRST: usize, const WIDTH: usize, const
     sums
 }
 
-/// A multiple of the identity, plus blocks by parity of row and column.
+/// A matrix by parity of row and column.
+type Blocks<T> = [[Tiled<T>; 2]; 2];
+
+/// A multiple of the identity, plus a matrix.
 #[derive(Clone, Default)]
 pub struct Coupling<T = f64> {
-    pub identity: f64,
-    pub blocks: [[Tiled<T>; 2]; 2],
+    identity: f64,
+    /// It acts on u, and on w too unless that has a matrix of its own.
+    blocks: Blocks<T>,
+    on_w: Option<Blocks<T>>,
+}
+
+/// Leaves out each block whose entries are all within `negligible` of zero.
+fn blocks(matrix: MatRef<'_, f64>, negligible: f64) -> Blocks<f64> {
+    let count = |parity: usize| (matrix.nrows() - parity).div_ceil(2);
+    let block = |row: usize, column: usize| {
+        let entry = |i, j| matrix[(2 * i + row, 2 * j + column)];
+        let block = Tiled::from_fn(count(row), count(column), entry);
+        let is_needed = block
+            .strips
+            .as_flattened()
+            .iter()
+            .any(|entry| entry.abs() > negligible);
+        if is_needed { block } else { Tiled::default() }
+    };
+    [0, 1].map(|row| [0, 1].map(|column| block(row, column)))
 }
 
 impl Coupling {
-    /// The overlaps of a Hermite profile of this order, or of the constant one.
-    pub fn new(overlaps: MatRef<'_, f64>, order: Option<usize>) -> Self {
-        let mut coupling = Self::default();
-        let Some(order) = order else {
-            return Self {
-                identity: 1.0,
-                ..coupling
-            };
-        };
-        let count = |parity: usize| (overlaps.nrows() - parity).div_ceil(2);
-        for (row, column) in [(0, order % 2), (1, 1 - order % 2)] {
-            let entry = |i, j| overlaps[(2 * i + row, 2 * j + column)];
-            coupling.blocks[row][column] = Tiled::from_fn(count(row), count(column), entry);
+    pub fn identity() -> Self {
+        Self {
+            identity: 1.0,
+            ..Self::default()
         }
-        coupling
     }
 
+    /// From square matrices whose entries are zero but for rounding up to `negligible`.
+    pub fn new(matrix: MatRef<'_, f64>, on_w: Option<MatRef<'_, f64>>, negligible: f64) -> Self {
+        Self {
+            identity: 0.0,
+            blocks: blocks(matrix, negligible),
+            on_w: on_w.map(|matrix| blocks(matrix, negligible)),
+        }
+    }
+
+    /// Of the matrices in one sum, all or none have a second for w.
     #[inline(always)]
     pub fn add_multiple(&mut self, factor: f64, other: &Self) {
         self.identity += factor * other.identity;
-        for (sum, block) in self
-            .blocks
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(other.blocks.as_flattened())
-        {
-            if !block.strips.is_empty() {
-                sum.add_multiple(factor, block);
-            }
+        add_blocks(&mut self.blocks, factor, &other.blocks);
+        if let Some(on_w) = &other.on_w {
+            add_blocks(self.on_w.get_or_insert_default(), factor, on_w);
         }
     }
 
     pub fn narrowed(&self) -> Coupling<f32> {
+        let narrowed = |blocks: &Blocks<f64>| {
+            blocks
+                .each_ref()
+                .map(|pair| pair.each_ref().map(Tiled::narrowed))
+        };
         Coupling {
             identity: self.identity,
-            blocks: (self.blocks.each_ref()).map(|pair| pair.each_ref().map(Tiled::narrowed)),
+            blocks: narrowed(&self.blocks),
+            on_w: self.on_w.as_ref().map(narrowed),
+        }
+    }
+}
+
+#[inline(always)]
+fn add_blocks(sums: &mut Blocks<f64>, factor: f64, blocks: &Blocks<f64>) {
+    for (sum, block) in sums
+        .as_flattened_mut()
+        .iter_mut()
+        .zip(blocks.as_flattened())
+    {
+        if !block.strips.is_empty() {
+            sum.add_multiple(factor, block);
         }
     }
 }
@@ -170,27 +204,28 @@ impl<T: Copy> Coupling<T> {
         source: &[Row<S>],
         product: &mut [Row<S>],
     ) {
-        if WIDTH == 4 && tile_fits::<S>() {
-            self.multiply_blocks::<S, 0, 4>(simd, source, product);
+        if WIDTH == 4 && tile_fits::<S>() && self.on_w.is_none() {
+            Self::multiply_blocks::<S, 0, 4>(simd, &self.blocks, source, product);
         } else {
-            self.multiply_blocks::<S, 0, 2>(simd, source, product);
+            Self::multiply_blocks::<S, 0, 2>(simd, &self.blocks, source, product);
             if WIDTH == 4 {
-                self.multiply_blocks::<S, 2, 2>(simd, source, product);
+                let blocks = self.on_w.as_ref().unwrap_or(&self.blocks);
+                Self::multiply_blocks::<S, 2, 2>(simd, blocks, source, product);
             }
         }
         if self.identity != 0.0 {
-            super::panel::accumulate(simd, self.identity, source, product);
+            accumulate(simd, self.identity, source, product);
         }
     }
 
     #[inline(always)]
     fn multiply_blocks<S: Lanes<Real = T>, const FIRST: usize, const WIDTH: usize>(
-        &self,
         simd: S,
+        blocks: &Blocks<T>,
         source: &[Row<S>],
         product: &mut [Row<S>],
     ) {
-        for (parity, [of_even, of_odd]) in self.blocks.iter().enumerate() {
+        for (parity, [of_even, of_odd]) in blocks.iter().enumerate() {
             for (index, outputs) in product[parity..].chunks_mut(2 * TILE).enumerate() {
                 let sums = [[simd.splat(0.0); WIDTH]; TILE];
                 let sums = add_strip_product::<S, FIRST, WIDTH, 2>(

@@ -17,9 +17,9 @@
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::algebra::{Factored, add_product};
-use super::channels::Channels;
 use super::free::Passage;
+use crate::forward::algebra::{Factored, add_product};
+use crate::forward::channels::Channels;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Mode, Quantity};
 

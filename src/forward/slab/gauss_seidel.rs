@@ -1,11 +1,13 @@
 //! One Gauss–Seidel sweep over the collocation equations, in either precision.
 
-use super::coupling::{TILE, Tiled, add_strip_product, tile_fits};
-use super::lanes::Lanes;
-use super::panel::{Layout, Row, add_multiple, larger, rotate};
-use super::{Coupling, Rule};
+use super::rule::Rule;
 use crate::Pauli;
 use crate::forward::channels::Rotation;
+use crate::forward::simd::coupling::Coupling;
+use crate::forward::simd::coupling::{TILE, Tiled, add_strip_product, tile_fits};
+use crate::forward::simd::lanes::Lanes;
+use crate::forward::simd::layout::Layout;
+use crate::forward::simd::panel::{Row, add_multiple, larger, rotate};
 
 pub struct Node<T> {
     /// By level, from the middle of the slab.

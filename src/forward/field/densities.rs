@@ -17,20 +17,20 @@ use num_complex::Complex64;
 use pulp::bytemuck::cast_slice;
 use rayon::prelude::*;
 
-use super::channels::{Band, Channels};
-use super::guide::Guide;
 use super::interior::{Fronts, Interior, Quadrature, Samples, visit_slab};
-use super::interpolant::{Interpolant, samples_needed};
-use super::plan::Plan;
-use super::route::{Route, Step};
-use super::slab::Slab;
-use crate::{Direction, Exact, Quantity, Result};
+use crate::forward::channels::{Band, Channels};
+use crate::forward::merge::interpolant::{Interpolant, samples_needed};
+use crate::forward::plan::Plan;
+use crate::forward::potential::Potential;
+use crate::forward::route::{Route, Step};
+use crate::forward::slab::Slab;
+use crate::{Direction, Exact, Quantity};
 
 /// The most bytes that the interpolants and the densities may take.
 const BYTES: f64 = 1e9;
 
 /// What the energies of a band share.
-pub(crate) struct Sweep<'a> {
+pub(crate) struct SharedBand<'a> {
     route: Route<'a>,
     band: Band,
     /// For each step of the front heading right, then of that heading left.
@@ -53,9 +53,14 @@ pub(crate) struct Node<'a> {
     pub density: MatRef<'a, Complex64>,
 }
 
-impl<'a> Sweep<'a> {
+impl<'a> SharedBand<'a> {
     /// `None` unless it is cheaper than solving at each energy, with `held` of them at a time.
-    pub fn new(guide: &'a Guide, energies: &[f64], held: usize, tolerance: f64) -> Option<Self> {
+    pub fn new(
+        potential: &'a Potential,
+        energies: &[f64],
+        held: usize,
+        tolerance: f64,
+    ) -> Option<Self> {
         let band = Band::spanning(energies.iter().copied());
         let doubled = Band {
             high: 2.0 * band.high - band.low,
@@ -64,8 +69,8 @@ impl<'a> Sweep<'a> {
         if energies.len() <= 8 || band.high <= band.low {
             return None;
         }
-        let route = Route::new(guide, Plan::new(guide, band, tolerance, true));
-        let entries = (2 * (guide.levels + 1) - guide.model.lowest_right_mover()).pow(2);
+        let route = Route::new(potential, Plan::new(potential, band, tolerance, true));
+        let entries = (2 * (potential.levels + 1) - potential.model.lowest_right_mover()).pow(2);
         let (mut slabs, mut bytes) = (Vec::new(), 0.0);
         let headings = [Direction::Right, Direction::Left];
         for step in headings.into_iter().flat_map(|way| route.steps(way)) {
@@ -94,7 +99,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Solves at an energy of the band.
-    pub fn solve(&self, energy: &Exact, quantity: Quantity) -> Result<Interior<'a>> {
+    pub fn solve(&self, energy: &Exact, quantity: Quantity) -> Interior<'a> {
         let fronts = Fronts::Interpolated(&self.interpolants);
         Interior::along(&self.route, self.band, energy, quantity, fronts)
     }
@@ -126,12 +131,11 @@ impl<'a> Sweep<'a> {
         &self,
         integrate: impl Fn(&Node<'_>) -> T + Sync,
     ) -> impl Iterator<Item = Vec<T>> {
-        let (guide, band) = (self.route.guide, self.band);
+        let (potential, band) = (self.route.potential, self.band);
         self.densities.iter().map(move |(slab, sums)| {
             let at_node = |k: usize| {
                 let energy = node(band, k, sums.ncols());
-                let gap = |n: usize| energy * energy - 2.0 * n as f64;
-                let channels = Channels::new(guide.model, guide.levels, band, energy, gap);
+                let channels = potential.channels(band, energy);
                 let (entries, size) = (cast_slice(sums.col_as_slice(k)), channels.size());
                 let density = MatRef::from_column_major_slice(entries, size, size);
                 integrate(&Node {
@@ -146,7 +150,7 @@ impl<'a> Sweep<'a> {
 }
 
 impl Densities {
-    /// For the fields ψ and g with these arriving amplitudes, from [`Sweep::solve`].
+    /// For the fields ψ and g with these arriving amplitudes, from [`SharedBand::solve`].
     pub fn new(
         interior: &Interior<'_>,
         psi: MatRef<'_, Complex64>,

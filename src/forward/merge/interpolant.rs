@@ -1,6 +1,6 @@
 //! A slab's transfer matrix as a Chebyshev series in the energy.
 //!
-//! In the (u, w) basis it is an entire function of E, of exponential type the slab's length, and
+//! For the amplitudes (u, w) it is an entire function of E, of exponential type the slab's length, and
 //! knows nothing of thresholds. So a few energies give it over a whole band.
 
 use std::f64::consts::PI;
@@ -11,8 +11,8 @@ use num_complex::Complex64;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use rayon::prelude::*;
 
-use super::channels::{Band, Channels};
-use super::slab::Slab;
+use crate::forward::channels::Band;
+use crate::forward::slab::Slab;
 
 /// Coefficients past those needed, which must turn out negligible.
 const WITNESSES: usize = 2;
@@ -42,7 +42,7 @@ impl Interpolant {
     /// None if the series fails to converge as predicted.
     pub fn new(slab: &Slab<'_>, band: Band) -> Option<Self> {
         let count = samples_needed(slab, band);
-        let (model, levels) = (slab.guide.model, slab.guide.levels);
+        let (model, levels) = (slab.potential.model, slab.potential.levels);
         let size = 2 * (levels + 1) - model.lowest_right_mover();
         // cos(jθᵢ) with θᵢ = π(i + ½)/count, its angle reduced exactly.
         let cosine = |i: usize, j: usize| {
@@ -52,9 +52,7 @@ impl Interpolant {
         let mut values = vec![Complex64::ZERO; size * size * count];
         let solve = |(i, value): (usize, &mut [Complex64])| {
             let energy = (band.high + band.low + (band.high - band.low) * cosine(i, 1)) / 2.0;
-            let channels = Channels::new(model, levels, band, energy, |n| {
-                energy * energy - 2.0 * n as f64
-            });
+            let channels = slab.potential.channels(band, energy);
             let mut transfer = MatMut::from_column_major_slice_mut(value, size, size);
             (0..size).for_each(|i| transfer[(i, i)] = 1.0.into());
             slab.propagate(&channels, transfer, None)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::waveguide::legendre;
+use crate::waveguide::legendre::{self, add_series};
 use crate::{Exact, Term};
 
 /// A sum this much smaller than its terms is formed again before rounding.
@@ -73,12 +73,4 @@ impl Sum {
 
 fn size(series: &[f64]) -> f64 {
     series.iter().map(|c| c.abs()).sum()
-}
-
-/// Adds a series to another, which grows to hold it.
-pub fn add_series(sum: &mut Vec<f64>, series: impl ExactSizeIterator<Item = f64>) {
-    sum.resize(sum.len().max(series.len()), 0.0);
-    for (total, coefficient) in sum.iter_mut().zip(series) {
-        *total += coefficient;
-    }
 }

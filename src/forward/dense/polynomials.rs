@@ -9,7 +9,7 @@ use crate::waveguide::legendre;
 const SPARE_NODES: usize = 14;
 
 /// p₀, …, p_{size−1}.
-pub struct Basis {
+pub struct Polynomials {
     pub size: usize,
     /// (t, weight), exact for a product of three polynomials of the basis.
     rule: Vec<(f64, f64)>,
@@ -19,7 +19,7 @@ pub struct Basis {
     correlations: Vec<Mat<f64>>,
 }
 
-impl Basis {
+impl Polynomials {
     pub fn new(size: usize) -> Self {
         let tabulate = |points: Vec<f64>| {
             let mut table = Mat::zeros(points.len(), size);

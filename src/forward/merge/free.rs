@@ -3,8 +3,8 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::channels::Channels;
-use super::guide::Guide;
+use crate::forward::channels::Channels;
+use crate::forward::potential::Potential;
 use crate::waveguide::{Spectrum, legendre};
 use crate::{Direction, Exact, Mode, Quantity, Scattering};
 
@@ -48,13 +48,13 @@ pub fn passages(channels: &Channels, spectrum: &Spectrum, length: &Exact) -> Vec
 /// At a threshold such a guide has a half-bound state, so matching the leads is singular although
 /// S is not.
 pub fn pure_phase(
-    guide: &Guide,
+    potential: &Potential,
     spectrum: &Spectrum,
     quantity: Quantity,
     integral: f64,
 ) -> Scattering {
-    let modes = quantity.modes(spectrum, guide.levels);
-    let length = &guide.hull[1] - &guide.hull[0];
+    let modes = quantity.modes(spectrum, potential.levels);
+    let length = &potential.hull[1] - &potential.hull[0];
     let entry = |&Mode { direction, level }: &Mode| {
         let travel = match quantity {
             Quantity::Tr if spectrum.is_open(level) => spectrum.phase(Mode::right(level), &length),
@@ -69,7 +69,7 @@ pub fn pure_phase(
             })
     };
     let diagonal: Vec<_> = modes.iter().map(entry).collect();
-    let magnitude: f64 = guide
+    let magnitude: f64 = potential
         .pieces
         .iter()
         .map(|piece| piece.length * piece.gross)
@@ -86,15 +86,15 @@ pub fn pure_phase(
 /// The state at x of a unit-flux wave that meets only V = v(x)σ₃, or V = 0: its own mode, times
 /// e^{−i∫v} taken from the lead that it came from.
 pub fn pure_wave(
-    guide: &Guide,
+    potential: &Potential,
     channels: &Channels,
     spectrum: &Spectrum,
     mode: Mode,
     x: &Exact,
 ) -> Mat<Complex64> {
-    let offset = (x - &guide.hull[0]).to_f64();
+    let offset = (x - &potential.hull[0]).to_f64();
     let mut integral = 0.0;
-    for piece in &guide.pieces {
+    for piece in potential.pieces.iter() {
         let here = (2.0 * (offset - piece.offset) / piece.length - 1.0).clamp(-1.0, 1.0);
         let entrance = -f64::from(mode.direction.sign());
         let (centre, half) = ((here + entrance) / 2.0, (here - entrance) / 2.0);

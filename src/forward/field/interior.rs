@@ -3,16 +3,16 @@
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
-use super::algebra::add_product;
-use super::channels::{Band, Channels};
-use super::front::{Front, Substitution};
-use super::guide::Guide;
-use super::interpolant::Interpolant;
-use super::junction::{Junction, arrival_phases};
-use super::march::{Wave, check_work};
-use super::plan::{Plan, Stretch};
-use super::route::{Route, Step};
-use super::slab::{Rule, Slab};
+use crate::forward::algebra::add_product;
+use crate::forward::channels::{Band, Channels};
+use crate::forward::merge::front::{Front, Substitution};
+use crate::forward::merge::interpolant::Interpolant;
+use crate::forward::merge::junction::{Junction, arrival_phases};
+use crate::forward::merge::wave::Wave;
+use crate::forward::plan::{Plan, Stretch};
+use crate::forward::potential::Potential;
+use crate::forward::route::{Route, Step};
+use crate::forward::slab::{Rule, Slab};
 use crate::problem::limits;
 use crate::waveguide::Spectrum;
 use crate::{Direction, Error, Exact, Quantity, Result, Scattering};
@@ -22,12 +22,14 @@ const KEPT_BYTES: f64 = 5e8;
 
 /// S or TR at one energy, with what is needed to find the field for any arriving wave.
 pub(crate) struct Interior<'a> {
-    guide: &'a Guide,
-    pub(super) wave: Wave,
+    potential: &'a Potential,
+    pub wave: Wave,
     /// Of the front heading right, then of that heading left.
     trails: [Vec<Record<'a>>; 2],
     junction: Junction,
     scattering: Scattering,
+    /// What the plan expected the solve to take.
+    pub operations: f64,
 }
 
 struct Record<'a> {
@@ -41,7 +43,7 @@ struct Record<'a> {
 
 /// How the fronts cross their slabs.
 #[derive(Clone, Copy)]
-pub(super) enum Fronts<'a> {
+pub enum Fronts<'a> {
     /// By integration, keeping the fields at the nodes or not.
     Integrated { keep_samples: bool },
     /// By the transfer matrix of each step of the front heading right, then of that heading left.
@@ -59,14 +61,20 @@ pub(crate) trait Quadrature {
 }
 
 /// The states at the start of each of a front's steps.
-pub(super) type Stations<'a> = Vec<(Step<'a>, Mat<Complex64>)>;
+pub type Stations<'a> = Vec<(Step<'a>, Mat<Complex64>)>;
+
+/// A field through the whole hull, from left to right.
+pub struct Trace<'a> {
+    pub steps: Vec<Step<'a>>,
+    /// At the ends of the steps.
+    pub states: Vec<Mat<Complex64>>,
+}
 
 /// The Gauss nodes of one slab, and the field at them. A slab lies within every support it meets.
 pub(crate) struct Samples<'a> {
-    /// The slab's piece of the guide: piece i lies between the i-th and the next of the sorted,
-    /// distinct ends of the supports.
-    pub piece: usize,
-    /// For each node, the piece's coordinate t ∈ [−1, 1] and a positive weight for integrals in x.
+    /// Cell i lies between the i-th and the next of the sorted, distinct ends of the supports.
+    pub cell: usize,
+    /// For each node, the cell's coordinate t ∈ [−1, 1] and a positive weight for integrals in x.
     pub nodes: Vec<(f64, f64)>,
     fields: MatRef<'a, Complex64>,
 }
@@ -83,37 +91,51 @@ impl Samples<'_> {
 impl<'a> Interior<'a> {
     /// Solves for `quantity`, which is S or TR.
     pub fn solve(
-        guide: &'a Guide,
+        potential: &'a Potential,
         energy: &Exact,
         quantity: Quantity,
         tolerance: f64,
     ) -> Result<Self> {
-        Self::new(guide, energy, quantity, tolerance, false)
+        Self::new(potential, energy, quantity, tolerance, false)?.checked()
+    }
+
+    /// The same, even if no digit is right.
+    pub fn solve_in_any_case(
+        potential: &'a Potential,
+        energy: &Exact,
+        quantity: Quantity,
+        tolerance: f64,
+    ) -> Result<Self> {
+        Self::new(potential, energy, quantity, tolerance, false)
     }
 
     /// The same, but a little slower so that [`Quadrature::quadrature`] is much faster.
     pub fn solve_for_quadrature(
-        guide: &'a Guide,
+        potential: &'a Potential,
         energy: &Exact,
         quantity: Quantity,
         tolerance: f64,
     ) -> Result<Self> {
-        Self::new(guide, energy, quantity, tolerance, true)
+        Self::new(potential, energy, quantity, tolerance, true)?.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.scattering.check_has_digits().map(|()| self)
     }
 
     fn new(
-        guide: &'a Guide,
+        potential: &'a Potential,
         energy: &Exact,
         quantity: Quantity,
         tolerance: f64,
         keep_samples: bool,
     ) -> Result<Self> {
-        let spectrum = Spectrum::new(guide.model, energy);
-        quantity.check_exists(&spectrum, guide.levels)?;
+        let spectrum = Spectrum::new(potential.model, energy);
+        quantity.check_exists(&spectrum, potential.levels)?;
         let band = Band::spanning([spectrum.energy()].into_iter());
-        let route = Route::new(guide, Plan::new(guide, band, tolerance, true));
-        let columns = (2 * guide.levels + 2).max(8) as f64;
-        check_work(&route.plan, columns)?;
+        let route = Route::new(potential, Plan::new(potential, band, tolerance, true));
+        let columns = (2 * potential.levels + 2).max(8) as f64;
+        route.plan.check_work(columns)?;
         if 12.0 * columns * columns * route.plan.total_steps() > limits::MEMORY {
             return Err(Error::input(format!(
                 "the field inside this guide would take more than the limit of {} GB",
@@ -127,27 +149,28 @@ impl<'a> Interior<'a> {
         };
         let bytes = 16.0 * columns * columns * route.plan.stretches.iter().map(nodes).sum::<f64>();
         // With few modes among many levels, following those alone again is the cheaper way.
-        let most_are_closed = 4 * (quantity.top_level(&spectrum, guide.levels) + 1) < guide.levels;
+        let most_are_closed =
+            4 * (quantity.top_level(&spectrum, potential.levels) + 1) < potential.levels;
         let keep_samples = keep_samples && bytes <= KEPT_BYTES && !most_are_closed;
-        Self::along(
+        Ok(Self::along(
             &route,
             band,
             energy,
             quantity,
             Fronts::Integrated { keep_samples },
-        )
+        ))
     }
 
     /// Solves on a route that was planned for a band around the energy.
-    pub(super) fn along(
+    pub fn along(
         route: &Route<'a>,
         band: Band,
         energy: &Exact,
         quantity: Quantity,
         fronts: Fronts<'_>,
-    ) -> Result<Self> {
-        let guide = route.guide;
-        let wave = Wave::new(guide, Spectrum::new(guide.model, energy), band);
+    ) -> Self {
+        let potential = route.potential;
+        let wave = Wave::new(potential, Spectrum::new(potential.model, energy), band);
         let cross = |heading| {
             let mut front = Front::lead(heading, &wave.channels, &wave.spectrum, quantity);
             let record = |(nth, step): (usize, _)| {
@@ -183,20 +206,20 @@ impl<'a> Interior<'a> {
             rayon::join(|| cross(Direction::Right), || cross(Direction::Left));
         let junction = Junction::new(&left, &right);
         let scattering = junction.scattering(
-            guide,
+            potential,
             &wave.channels,
             &wave.spectrum,
             quantity,
             [&left, &right],
         );
-        super::check_has_digits(&scattering)?;
-        Ok(Self {
-            guide,
+        Self {
+            potential,
             wave,
             trails: [left_trail, right_trail],
             junction,
             scattering,
-        })
+            operations: route.plan.cost() * (potential.levels + 1) as f64,
+        }
     }
 
     pub fn scattering(&self) -> &Scattering {
@@ -204,10 +227,7 @@ impl<'a> Interior<'a> {
     }
 
     /// The states at the junction, and along the trails of the fronts heading right and left.
-    pub(super) fn stations(
-        &self,
-        arriving: MatRef<'_, Complex64>,
-    ) -> (Mat<Complex64>, [Stations<'a>; 2]) {
+    pub fn stations(&self, arriving: MatRef<'_, Complex64>) -> (Mat<Complex64>, [Stations<'a>; 2]) {
         let mut stations = [Vec::new(), Vec::new()];
         let middle = self.retrace(arriving, |heading, record, variables| {
             let trail = &mut stations[usize::from(heading == Direction::Left)];
@@ -215,6 +235,18 @@ impl<'a> Interior<'a> {
         });
         stations.iter_mut().for_each(|trail| trail.reverse());
         (middle, stations)
+    }
+
+    /// The fields with these arriving amplitudes.
+    pub fn trace(&self, arriving: MatRef<'_, Complex64>) -> Trace<'a> {
+        let (middle, [from_left, from_right]) = self.stations(arriving);
+        let (mut steps, mut states): (Vec<_>, Vec<_>) = from_left.into_iter().unzip();
+        states.push(middle);
+        for (step, state) in from_right.into_iter().rev() {
+            steps.push(step);
+            states.push(state);
+        }
+        Trace { steps, states }
     }
 
     /// The states at the start of a step, from the front's variables there.
@@ -245,7 +277,7 @@ impl<'a> Interior<'a> {
         mut visit: impl FnMut(Direction, &Record<'a>, MatRef<'_, Complex64>),
     ) -> Mat<Complex64> {
         let (Wave { spectrum, channels }, modes) = (&self.wave, self.scattering.modes());
-        let phases = arrival_phases(self.guide, spectrum, self.scattering.quantity(), modes);
+        let phases = arrival_phases(self.potential, spectrum, self.scattering.quantity(), modes);
         let arriving = Mat::from_fn(modes.len(), arriving.ncols(), |i, j| {
             phases[i] * arriving[(i, j)]
         });
@@ -299,7 +331,7 @@ impl Quadrature for Interior<'_> {
 }
 
 /// Hands over a slab, given the states at its nodes, stacked.
-pub(super) fn visit_slab(
+pub fn visit_slab(
     slab: &Slab<'_>,
     channels: &Channels,
     mut fields: Mat<Complex64>,
@@ -309,12 +341,12 @@ pub(super) fn visit_slab(
     (0..slab.nodes).for_each(|i| channels.make_physical(fields.subrows_mut(i * size, size)));
     let node = |(fraction, weight): (&f64, &f64)| {
         (
-            slab.start + fraction * slab.span,
+            slab.piece.in_cell(slab.start + fraction * slab.span),
             weight * slab.step().abs(),
         )
     };
     visit(&Samples {
-        piece: slab.piece.index,
+        cell: slab.piece.cell,
         nodes: rule.fractions.iter().zip(&rule.weights).map(node).collect(),
         fields: fields.as_ref(),
     });
