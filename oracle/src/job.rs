@@ -118,15 +118,7 @@ impl<'a> Job<'a> {
 
     /// The leads, cut down to the levels that label the result.
     fn labels<'e>(&self, energy: &'e Rational) -> Leads<'e> {
-        let leads = self.leads(energy);
-        if self.quantity == Quantity::Tr {
-            leads
-        } else {
-            Leads {
-                levels: leads.highest_open(),
-                ..leads
-            }
-        }
+        self.leads(energy).labelling(self.quantity)
     }
 
     fn mode_count(&self, energy: &Rational) -> usize {

@@ -24,6 +24,7 @@ mod budget;
 mod job;
 mod solver;
 
+mod gradient;
 mod physical;
 
 pub mod plain;
@@ -37,6 +38,7 @@ mod testing;
 pub use decimal::Decimal;
 pub use error::Error;
 pub use formula::{Binary, Expression, FormulaTerm, Unary};
+pub use gradient::{Observation, gradient};
 pub use physical::{Physical, solve_physical, truncation_bound};
 pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
 pub use rug;

@@ -31,7 +31,7 @@ pub struct Args {
     #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
     levels: Option<Levels>,
 
-    /// Print this many decimals, from central differences in the oracle (checked, not proven)
+    /// Use the oracle, and prove this many decimals of the gradient at level N
     #[arg(long, value_name = "D", conflicts_with = "tol")]
     digits: Option<usize>,
 
@@ -65,7 +65,7 @@ impl Args {
         let guard = files::Guard::new().reads(&*self.problem).reads(&*self.data);
         (guard.writes(self.output.as_deref(), files::Form::Csv)).check()?;
         match self.digits {
-            Some(digits) => self.by_differences(&problem, &entries, &observations, digits)?,
+            Some(digits) => self.by_oracle(&problem, &entries, &observations, digits)?,
             None => self.by_adjoint(&problem, &observations)?,
         }
         Ok(Outcome::Success)
@@ -86,14 +86,14 @@ impl Args {
     }
 
     #[cfg(feature = "oracle")]
-    fn by_differences(
+    fn by_oracle(
         &self,
         problem: &Problem,
         entries: &[Entry],
         observations: &Observations,
         digits: usize,
     ) -> Result<()> {
-        let (levels, derivatives) = inverse::gradient_by_differences(
+        let (levels, derivatives) = inverse::proven_gradient(
             problem,
             entries,
             observations,
@@ -103,15 +103,12 @@ impl Args {
         files::write_output(self.output.as_deref(), |out| {
             inverse::write_gradient(out, &derivatives, |value| value.to_decimal(digits))
         })?;
-        say!(
-            "{observations}, levels = {levels}: {digits} decimals by central differences in the \
-             oracle (two steps agree; not a proof)"
-        );
+        say!("{observations}, levels = {levels}: {digits} decimals proven for this level");
         Ok(())
     }
 
     #[cfg(not(feature = "oracle"))]
-    fn by_differences(&self, _: &Problem, _: &[Entry], _: &Observations, _: usize) -> Result<()> {
+    fn by_oracle(&self, _: &Problem, _: &[Entry], _: &Observations, _: usize) -> Result<()> {
         Err(super::needs_oracle("--digits"))
     }
 }

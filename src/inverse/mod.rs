@@ -11,7 +11,7 @@
 
 mod adjoint;
 #[cfg(feature = "oracle")]
-mod differences;
+mod enclosure;
 mod fit;
 mod gradient;
 mod layout;
@@ -24,7 +24,7 @@ mod triangle;
 mod unknowns;
 
 #[cfg(feature = "oracle")]
-pub(crate) use differences::gradient_by_differences;
+pub(crate) use enclosure::proven_gradient;
 pub use fit::{Fit, Inversion, Iteration, Optimiser, Stop};
 pub use gradient::Gradient;
 pub(crate) use gradient::{gradient, write_gradient};

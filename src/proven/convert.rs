@@ -32,7 +32,7 @@ pub(crate) fn model(model: Model) -> oracle::Model {
     }
 }
 
-pub(super) fn problem(problem: &Problem, levels: usize) -> oracle::Problem {
+pub(crate) fn problem(problem: &Problem, levels: usize) -> oracle::Problem {
     let terms = problem.terms().iter().map(|term| oracle::Term {
         pauli: term.pauli().index(),
         support: term.support().each_ref().map(rational),
@@ -50,7 +50,7 @@ pub(super) fn problem(problem: &Problem, levels: usize) -> oracle::Problem {
     }
 }
 
-pub(super) fn quantity(quantity: Quantity) -> oracle::Quantity {
+pub(crate) fn quantity(quantity: Quantity) -> oracle::Quantity {
     match quantity {
         Quantity::S => oracle::Quantity::S,
         Quantity::Tr => oracle::Quantity::Tr,
@@ -66,7 +66,7 @@ pub(super) fn mode(mode: oracle::Mode) -> Mode {
     }
 }
 
-pub(super) fn error(error: oracle::Error) -> Error {
+pub(crate) fn error(error: oracle::Error) -> Error {
     use oracle::Error::{Invalid, NoTrAtThreshold, TooLarge};
     match error {
         Invalid(_) | TooLarge(_) | NoTrAtThreshold { .. } => Error::input(error),

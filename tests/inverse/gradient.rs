@@ -1,4 +1,4 @@
-//! The adjoint gradient against differences, which share none of its code.
+//! The adjoint gradient against the oracle and against differences, which share none of its code.
 
 use edgewave::{Levels, Observations, Problem, Quantity, Solver};
 use quickcheck::{Gen, QuickCheck};
@@ -35,9 +35,9 @@ mod against_the_oracle {
         ];
         let command = ["gradient", &files[0], &files[1], "--quantity", quantity];
         let adjoint = rows(&edgewave(&command).ok());
-        let differences = rows(&edgewave(&[&command[..], &["--digits", "30"]].concat()).ok());
+        let proven = rows(&edgewave(&[&command[..], &["--digits", "30"]].concat()).ok());
         assert_eq!(adjoint.len(), coefficients(guess).len());
-        for (found, expected) in adjoint.iter().zip(&differences) {
+        for (found, expected) in adjoint.iter().zip(&proven) {
             assert_eq!(found[..2], expected[..2]);
             assert!(
                 (found[2] / expected[2] - 1.0).abs() < 1e-10,

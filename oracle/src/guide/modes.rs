@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use crate::ball::{Ball, ComplexBall};
-use crate::{Error, Mode, Model};
+use crate::{Error, Mode, Model, Quantity};
 
 /// The empty guide on either side of the potential.
 #[derive(Clone, Copy)]
@@ -39,6 +39,26 @@ impl Leads<'_> {
             level,
             rightward: true,
         }))
+    }
+
+    /// The place of a mode among [`modes`](Self::modes).
+    pub(crate) fn position(&self, mode: Mode) -> Option<usize> {
+        let place = match mode.rightward {
+            false => mode.level,
+            true => self.levels + 1 + mode.level.checked_sub(self.first_rightward())?,
+        };
+        (mode.level <= self.levels).then_some(place)
+    }
+
+    /// The leads, cut down to the levels that label a quantity.
+    pub(crate) fn labelling(self, quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Tr => self,
+            Quantity::S | Quantity::Born => Self {
+                levels: self.highest_open(),
+                ..self
+            },
+        }
     }
 
     pub(crate) fn open_modes(&self) -> Vec<Mode> {

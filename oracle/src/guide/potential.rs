@@ -60,6 +60,7 @@ pub(crate) struct Summand {
 }
 
 /// A term that is not zero, or a summand of a formula.
+#[derive(Clone)]
 pub(crate) struct Component {
     /// Its support.
     pub(crate) pieces: Range<usize>,
@@ -174,6 +175,27 @@ impl Potential {
             profiles: (profiles.into_iter().map(Transverse::Exact).chain(sampled)).collect(),
             cuts,
         }
+    }
+
+    /// Appends a component that is zero, with the support, the shape and the degree of one of the
+    /// terms that the potential was made from. Returns its profile if that had to be appended too.
+    pub(crate) fn add_probe(&mut self, term: &Term) -> Option<Profile> {
+        let is_same = |f: &Transverse| matches!(f, Transverse::Exact(f) if *f == term.profile);
+        let known = self.profiles.iter().position(is_same);
+        let [first, last] =
+            (term.support.each_ref()).map(|end| self.cuts.partition_point(|cut| cut < end));
+        self.components.push(Component {
+            pieces: first..last,
+            pauli: term.pauli,
+            profile: known.unwrap_or(self.profiles.len()),
+            legendre: vec![Rational::new(); term.legendre.len()],
+            height: Bound::ZERO,
+            remainder: Bound::ZERO,
+            extent: None,
+        });
+        let new = known.is_none().then_some(term.profile);
+        self.profiles.extend(new.map(Transverse::Exact));
+        new
     }
 
     /// The overlaps of the exact profiles, which come before the sampled ones.

@@ -53,6 +53,20 @@ impl Enclosure {
         }
     }
 
+    /// `self` with the columns of `right` after it.
+    pub(crate) fn beside(&self, right: &Self) -> Self {
+        self.transposed().above(&right.transposed()).transposed()
+    }
+
+    /// The same entries in the same order, `cols` to a row. The radius passes through the Frobenius norm.
+    pub(crate) fn reshaped(self, cols: usize) -> Self {
+        let rank = self.mid.rows().min(self.mid.cols());
+        Self {
+            mid: self.mid.reshaped(cols),
+            radius: self.radius * Bound::count(rank).sqrt(),
+        }
+    }
+
     /// The block diagonal matrix of two square ones.
     pub(crate) fn diagonal(first: &Self, second: &Self) -> Self {
         let (corner, size) = (first.mid.rows(), first.mid.rows() + second.mid.rows());

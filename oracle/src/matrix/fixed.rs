@@ -128,6 +128,15 @@ impl Fixed {
         transposed
     }
 
+    /// The same entries in the same order, `cols` to a row.
+    pub(super) fn reshaped(self, cols: usize) -> Self {
+        Self {
+            rows: self.rows * self.cols / cols,
+            cols,
+            ..self
+        }
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.rows
     }

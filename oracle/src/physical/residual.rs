@@ -49,7 +49,7 @@ impl Descent<'_> {
                 let [first, second] = attempt.shared_out(arriving, &state);
                 let (left, right) = if doublings(node) > 0 {
                     // Equal parts take their columns side by side.
-                    let both = first.transposed().above(&second.transposed()).transposed();
+                    let both = first.beside(&second);
                     let mut left = self.squares(&parts[0], &both)?;
                     let right = left.split_off(cols);
                     (Ok(left), Ok(right))

@@ -116,7 +116,11 @@ impl Slab<'_> {
     }
 
     /// The share of M that comes from shapes with the given weights, plus `free`.
-    fn assembled(&self, weights: &[(Shape, &Ball)], free: Option<Enclosure>) -> Enclosure {
+    pub(crate) fn assembled(
+        &self,
+        weights: &[(Shape, &Ball)],
+        free: Option<Enclosure>,
+    ) -> Enclosure {
         let basis = &self.attempt.basis;
         let (upper, size) = (basis.rightward(), basis.size());
         let transverse = [0, 1, 2, 3].map(|pauli| self.transverse(pauli, weights));

@@ -11,6 +11,7 @@ use super::attempt::Attempt;
 use super::merge::merge;
 use super::slab::Slab;
 use super::tree::Ascent;
+use crate::Quantity;
 use crate::ball::ComplexBall;
 use crate::matrix::{Enclosure, Singular};
 
@@ -90,11 +91,16 @@ pub(crate) struct Interior<'a> {
 }
 
 impl<'a> Attempt<'a> {
+    /// Σ of the hull, and its node.
+    pub(crate) fn recorded(&'a self) -> Result<(Enclosure, Arc<Node<'a>>), Singular> {
+        self.ascend(&Recorder(self))
+    }
+
     pub(crate) fn interior(&'a self) -> Result<Interior<'a>, Singular> {
-        let (sigma, root) = self.ascend(&Recorder(self))?;
-        let matching = self.open_matching(&sigma)?;
+        let (sigma, root) = self.recorded()?;
+        let matching = self.matching(&sigma, Quantity::S)?;
         Ok(Interior {
-            s: self.s_from(&matching),
+            s: matching.entries(),
             arriving: self.entering(&matching),
             sigma,
             root,

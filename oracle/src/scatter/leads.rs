@@ -10,29 +10,49 @@ use super::attempt::Attempt;
 use crate::ball::{Ball, ComplexBall};
 use crate::guide::{Wave, triangle};
 use crate::matrix::{Enclosure, Singular, solve};
-use crate::{Mode, Model};
+use crate::{Mode, Model, Quantity};
 
 /// Modes with their parts of u and of w.
 type Modes = Vec<(Mode, [ComplexBall; 2])>;
 
-/// The open modes, matched to the leads.
-pub(super) struct Matching {
-    waves: Vec<Wave>,
+/// The guide, matched to its leads for S or for TR.
+pub(crate) struct Matching {
     modes: Modes,
-    /// Their columns of −TR.
+    /// Those that label the matrix.
+    labels: Modes,
+    /// The mismatch of the leaving modes.
+    system: Enclosure,
+    /// The columns of −TR for the labels.
     negated: Enclosure,
+    /// For each label: its place among the modes, the factor of its row, and that of its column.
+    factors: Vec<(usize, ComplexBall, ComplexBall)>,
 }
 
-/// The modes with levels up to `highest`.
-fn up_to(modes: &Modes, highest: usize) -> Modes {
-    let is_kept = |(mode, _): &&(Mode, _)| mode.level <= highest;
-    modes.iter().filter(is_kept).cloned().collect()
+impl Matching {
+    pub(crate) fn entry(&self, row: usize, col: usize) -> ComplexBall {
+        let ((place, leaving, _), (.., arriving)) = (&self.factors[row], &self.factors[col]);
+        self.negated.entry(*place, col, leaving.re.bits()) * (leaving * arriving)
+    }
+
+    /// Row by row.
+    pub(super) fn entries(&self) -> Vec<ComplexBall> {
+        let size = self.factors.len();
+        let indices = (0..size * size).into_par_iter().with_min_len(size);
+        indices
+            .map(|index| self.entry(index / size, index % size))
+            .collect()
+    }
 }
 
 impl Attempt<'_> {
     /// The entries of S, row by row.
     pub(crate) fn s(&self) -> Result<Vec<ComplexBall>, Singular> {
-        Ok(self.s_from(&self.open_matching(&self.ascend(self)?)?))
+        Ok(self.matching(&self.ascend(self)?, Quantity::S)?.entries())
+    }
+
+    /// The entries of TR, row by row.
+    pub(crate) fn tr(&self) -> Result<Vec<ComplexBall>, Singular> {
+        Ok(self.matching(&self.ascend(self)?, Quantity::Tr)?.entries())
     }
 
     /// Which levels the potential links to an open one, through overlaps that are not exactly zero.
@@ -104,113 +124,90 @@ impl Attempt<'_> {
         leaving.minus(&sigma.times(&entering, self.effort.floor()))
     }
 
-    /// Encloses the columns of −TR for the modes with levels up to `highest`.
-    fn matched(
+    /// The factors that turn an open mode's row and column of TR into those of S: they give it unit
+    /// flux, and refer its phase to x = 0.
+    fn normalisation(&self, wave: &Wave) -> [ComplexBall; 2] {
+        let ends = self
+            .potential
+            .hull()
+            .map(|end| Ball::new(self.effort.scalar_bits, end));
+        let phase =
+            |right_end| ComplexBall::cis(&(&wave.wavenumber.re * &ends[usize::from(right_end)]));
+        [
+            &phase(wave.mode.rightward).conj() * &wave.flux.sqrt(),
+            &phase(!wave.mode.rightward) * &wave.flux.sqrt().recip(),
+        ]
+    }
+
+    /// Solves for the leaving modes, given Σ of the hull.
+    pub(crate) fn matching(
         &self,
         sigma: &Enclosure,
-        modes: &Modes,
-        highest: usize,
-    ) -> Result<Enclosure, Singular> {
-        let arriving = up_to(modes, highest);
-        let (matrix, right) = rayon::join(
-            || self.mismatch(sigma, modes, false),
-            || self.mismatch(sigma, &arriving, true),
+        quantity: Quantity,
+    ) -> Result<Matching, Singular> {
+        let (leads, bits) = (self.basis.leads, self.effort.scalar_bits);
+        let reachable = (quantity == Quantity::S).then(|| self.reachable_levels());
+        let highest = leads.labelling(quantity).levels;
+        let number = |value: bool| ComplexBall::from(Ball::new(bits, u8::from(value)));
+        let (mut modes, mut labels, mut factors) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, mode) in leads.modes().enumerate() {
+            let wave = leads.wave(mode, bits);
+            // Levels out of reach cannot affect S, but a threshold or a bound state among them would
+            // make the system singular. Leads that reflect nothing turn their block into the identity.
+            let parts = match reachable.as_ref().is_none_or(|levels| levels[mode.level]) {
+                true => self.basis.coordinates(&wave),
+                false => [mode.rightward, !mode.rightward].map(number),
+            };
+            if mode.level <= highest {
+                let [leaving, arriving] = match quantity {
+                    Quantity::S => self.normalisation(&wave),
+                    _ => [true; 2].map(number),
+                };
+                factors.push((place, -leaving, arriving));
+                labels.push((mode, parts.clone()));
+            }
+            modes.push((mode, parts));
+        }
+        let (system, right) = rayon::join(
+            || self.mismatch(sigma, &modes, false),
+            || self.mismatch(sigma, &labels, true),
         );
-        Ok(solve(&matrix, &right, self.effort.floor())?.enclosure())
-    }
-
-    fn waves(&self) -> Vec<Wave> {
-        let leads = &self.basis.leads;
-        leads
-            .modes()
-            .map(|mode| leads.wave(mode, self.effort.scalar_bits))
-            .collect()
-    }
-
-    /// The entries of TR, row by row.
-    pub(crate) fn tr(&self) -> Result<Vec<ComplexBall>, Singular> {
-        let sigma = &self.ascend(self)?;
-        let modes: Vec<_> = self
-            .waves()
-            .iter()
-            .map(|wave| (wave.mode, self.basis.coordinates(wave)))
-            .collect();
-        let (negated, size) = (
-            self.matched(sigma, &modes, self.basis.leads.levels)?,
-            modes.len(),
-        );
-        Ok((0..size * size)
-            .into_par_iter()
-            .map(|index| -negated.entry(index / size, index % size, self.effort.scalar_bits))
-            .collect())
-    }
-
-    pub(super) fn open_matching(&self, sigma: &Enclosure) -> Result<Matching, Singular> {
-        let (bits, highest) = (self.effort.scalar_bits, self.basis.leads.highest_open());
-        let (waves, reachable) = (self.waves(), self.reachable_levels());
-        // Levels out of reach cannot affect S, but a threshold or a bound state among them would make
-        // the system singular. Leads that reflect nothing turn their block into the identity.
-        let coordinates = |wave: &Wave| match reachable[wave.mode.level] {
-            true => self.basis.coordinates(wave),
-            false => [wave.mode.rightward, !wave.mode.rightward]
-                .map(|part| Ball::new(bits, u8::from(part)).into()),
-        };
-        let modes: Vec<_> = waves
-            .iter()
-            .map(|wave| (wave.mode, coordinates(wave)))
-            .collect();
-        let negated = self.matched(sigma, &modes, highest)?;
+        let negated = solve(&system, &right, self.effort.floor())?.enclosure();
         Ok(Matching {
-            waves,
             modes,
+            labels,
+            system,
             negated,
+            factors,
         })
     }
 
-    /// e^(iξx) for an open mode, at one end of the hull.
-    fn phase(&self, wave: &Wave, right_end: bool) -> ComplexBall {
-        let end = &self.potential.hull()[usize::from(right_end)];
-        ComplexBall::cis(&(&wave.wavenumber.re * Ball::new(self.effort.scalar_bits, end)))
+    /// Encloses u at the left end and w at the right end, for the field of each column of the matrix.
+    pub(crate) fn entering(&self, matching: &Matching) -> Enclosure {
+        let (floor, cols) = (self.effort.floor(), matching.labels.len());
+        let [direct, _] = self.parts(&matching.labels, true);
+        let [echo, _] = self.parts(&matching.modes, false);
+        let factors = matching.factors.iter().enumerate();
+        let diagonal = factors.map(|(col, (.., arriving))| (col, col, arriving.clone()));
+        (direct.minus(&echo.times(&matching.negated, floor)))
+            .times(&Enclosure::new(cols, cols, floor, diagonal), floor)
     }
 
-    /// The open modes, with their places among all modes.
-    fn open<'m>(&self, matching: &'m Matching) -> Vec<(usize, &'m Wave)> {
-        let highest = self.basis.leads.highest_open();
-        let waves = matching.waves.iter().enumerate();
-        waves
-            .filter(|(_, wave)| wave.mode.level <= highest)
-            .collect()
-    }
-
-    /// The amplitude of each open mode where it arrives, at unit flux and with its phase at x = 0.
-    fn amplitudes(&self, matching: &Matching) -> Vec<ComplexBall> {
-        let amplitude = |(_, wave): (_, &Wave)| {
-            &self.phase(wave, !wave.mode.rightward) * &wave.flux.sqrt().recip()
-        };
-        self.open(matching).into_iter().map(amplitude).collect()
-    }
-
-    pub(super) fn s_from(&self, matching: &Matching) -> Vec<ComplexBall> {
-        let (bits, arriving) = (self.effort.scalar_bits, self.amplitudes(matching));
-        let row = |&(row, wave): &(usize, &Wave)| {
-            let leaving = -(&self.phase(wave, wave.mode.rightward).conj() * &wave.flux.sqrt());
-            let entry = |col| matching.negated.entry(row, col, bits) * (&leaving * &arriving[col]);
-            (0..arriving.len()).map(entry).collect::<Vec<_>>()
-        };
-        self.open(matching).par_iter().flat_map_iter(row).collect()
-    }
-
-    /// Encloses u at the left end and w at the right end, for each open mode that arrives as in S.
-    pub(super) fn entering(&self, matching: &Matching) -> Enclosure {
+    /// The amplitudes b with which a change δΣ changes Σ conj(g)·Q by −tr(b†Σ†δΣ·a), where a is from
+    /// [`entering`](Self::entering) and g has the `weights` of some entries Q of the matrix.
+    pub(crate) fn adjoint_entering(
+        &self,
+        matching: &Matching,
+        sigma: &Enclosure,
+        weights: impl IntoIterator<Item = ((usize, usize), ComplexBall)>,
+    ) -> Result<Enclosure, Singular> {
         let floor = self.effort.floor();
-        let open = up_to(&matching.modes, self.basis.leads.highest_open());
-        let ([direct, _], [echo, _]) =
-            (self.parts(&open, true), self.parts(&matching.modes, false));
-        let amplitudes = self.amplitudes(matching).into_iter().enumerate();
-        let diagonal = amplitudes.map(|(col, amplitude)| (col, col, amplitude));
-        (direct.minus(&echo.times(&matching.negated, floor))).times(
-            &Enclosure::new(open.len(), open.len(), floor, diagonal),
-            floor,
-        )
+        let entries = weights.into_iter().map(|((row, col), weight)| {
+            let (place, leaving, _) = &matching.factors[row];
+            (*place, col, weight * leaving.conj())
+        });
+        let right = Enclosure::new(matching.modes.len(), matching.labels.len(), floor, entries);
+        let leaving = solve(&matching.system.adjoint(), &right, floor)?.enclosure();
+        Ok(sigma.adjoint().times(&leaving, floor))
     }
 }

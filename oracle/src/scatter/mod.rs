@@ -27,5 +27,6 @@ pub(crate) use generator::Generator;
 pub(crate) use interior::{Interior, Kind, Node};
 pub(crate) use legendre::Legendre;
 pub(crate) use merge::merge;
+pub(crate) use series::Taylor;
 pub(crate) use slab::{GROWTH_LIMIT, Shape, Slab, slab_count};
 pub(crate) use tree::Ascent;

@@ -27,7 +27,7 @@ struct Series<'a> {
 }
 
 /// One panel of a solution Y on the whole of [−1, 1].
-pub(crate) struct Expansion {
+pub(crate) struct Taylor {
     /// The coefficients of a polynomial, by rising power of t.
     pub(crate) terms: Vec<Panel>,
     /// A bound on its distance from Y at every t.
@@ -75,7 +75,7 @@ impl Generator {
         radius: Bound,
         effort: Effort,
         tolerance: Bound,
-    ) -> Expansion {
+    ) -> Taylor {
         let norm = initial
             .column_norms()
             .into_iter()
@@ -87,7 +87,7 @@ impl Generator {
             ..Series::new(self, initial.rows(), effort, false)
         };
         let residual = series.run(initial, |_, term| terms.push(term.clone()), &|_| ());
-        Expansion {
+        Taylor {
             terms,
             radius: growth * (self.error * norm + residual + radius),
             size: growth * (norm + radius),
@@ -97,7 +97,7 @@ impl Generator {
     /// The coefficients of M(t)·Y(t), where M has `rows` rows, and a bound on its error at every t.
     pub(crate) fn applied(
         &self,
-        field: &Expansion,
+        field: &Taylor,
         rows: usize,
         effort: Effort,
     ) -> (Vec<Panel>, Bound) {

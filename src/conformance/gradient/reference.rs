@@ -58,13 +58,7 @@ impl Data {
         digits: usize,
         progress: &Progress,
     ) -> Result<(usize, Vec<Vec<Exact>>)> {
-        inverse::gradient_by_differences(
-            problem,
-            &self.entries,
-            &self.observations,
-            digits,
-            progress,
-        )
+        inverse::proven_gradient(problem, &self.entries, &self.observations, digits, progress)
     }
 }
 
