@@ -149,6 +149,30 @@ fn a_disc_given_as_a_formula_is_drawn_round() {
 }
 
 #[test]
+fn the_field_of_a_formula_is_that_of_its_legendre_term() {
+    let scratch = Scratch::new();
+    let [formula, legendre] = [
+        "formula = 'x*exp(-y^2/2)/pi^(1/4)'",
+        "x.legendre = [0, 1], y.hermite = 0",
+    ]
+    .map(|term| {
+        let text = format!("energies = [1.8]\nterm = [{{ support = [-1, 1], {term} }}]");
+        table(
+            "field --levels 8 --cells 9,5",
+            &scratch.file("v.toml", text),
+        )
+        .concat()
+    });
+    assert_eq!(formula.len(), 45 * 9);
+    assert!(
+        formula
+            .iter()
+            .zip(legendre)
+            .all(|(a, b)| (a - b).abs() < 1e-11)
+    );
+}
+
+#[test]
 fn the_phase_is_that_of_the_entry_and_is_unwrapped() {
     let scratch = Scratch::new();
     let barrier = "model = 'klein-gordon'\nlevels = 0

@@ -191,7 +191,7 @@ impl FieldArgs {
         report(&solution);
         match is_csv(&files.output) {
             true => files::write_atomic(&files.output, |out| samples.write_csv(out)),
-            false => (files.blame(samples.figure(&solution, self.potential))?).save(&files.output),
+            false => (files.blame(samples.figure(self.potential))?).save(&files.output),
         }
     }
 }
@@ -269,10 +269,7 @@ impl Accuracy {
 fn report(solution: &Solution) {
     (solution.warnings().iter()).for_each(|warning| say!("warning: {warning}"));
     if let Some(estimate) = solution.truncation_text() {
-        let levels = solution.levels();
-        say!(
-            "levels = {levels}, chosen automatically: S changes by an estimated {estimate} beyond it"
-        );
+        say!("levels chosen automatically: the truncation error of S is {estimate} (an estimate)");
     }
 }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::draw::{Figure, HeatMap};
 use super::potential;
-use super::scattering::{caption, name};
+use super::scattering::{at_energy, name};
 use super::table::write_row;
 use super::view::{View, Window, across_order};
 use crate::problem::limits;
@@ -32,8 +32,8 @@ struct Sample {
 }
 
 pub struct FieldSamples {
-    /// At the level that was used.
     problem: Problem,
+    levels: usize,
     mode: Mode,
     view: View,
     /// A column for each x.
@@ -41,7 +41,7 @@ pub struct FieldSamples {
 }
 
 impl FieldSamples {
-    /// The wave that arrives in a mode at the problem's one energy, and the S that sets its level.
+    /// The wave that arrives in a mode at the problem's one energy, and the S that says how good it is.
     pub fn solve(
         solver: &Solver,
         problem: &Problem,
@@ -58,11 +58,11 @@ impl FieldSamples {
             .map_err(|error| error.concerning("mode"))?;
 
         let solution = solver.solve(problem, Quantity::S)?;
-        let problem = (problem.clone()).with_levels(Levels::Fixed(solution.levels()))?;
-        let field = solver.field(&problem, &problem.energies()[0], mode)?;
+        let field = solver.field(problem, &problem.energies()[0], mode)?;
         let columns = Self::sample(&field, problem.model(), view, progress);
         let samples = Self {
-            problem,
+            problem: problem.clone(),
+            levels: field.levels(),
             mode,
             view,
             columns,
@@ -120,7 +120,7 @@ impl FieldSamples {
     }
 
     /// The field's panels, beneath those of the potential if asked.
-    pub fn figure(&self, solution: &Solution, with_potential: bool) -> Result<Figure> {
+    pub fn figure(&self, with_potential: bool) -> Result<Figure> {
         let [[narrowest, widest], [lowest, tallest]] = MAP;
         let aspect = self.view.aspect();
         let width = (tallest / aspect).clamp(narrowest, widest);
@@ -129,7 +129,8 @@ impl FieldSamples {
             true => potential::panels(&self.problem, &self.view)?,
             false => Vec::new(),
         };
-        let caption = format!("of mode {} {}", name(self.mode), caption(solution));
+        let (mode, energy) = (name(self.mode), at_energy(&self.problem.energies()[0]));
+        let caption = format!("of mode {mode} {energy} (N = {})", self.levels);
         panels.extend(self.panels(&caption, [width, height]));
         Ok(Figure::grid(1, panels)
             .panel_size((width + MARGINS[0]).round(), (height + MARGINS[1]).round()))

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::io::{self, Write};
 
 use super::draw::{Axis, Chart, Figure};
-use super::scattering::{name, stroke, with_thresholds};
+use super::scattering::{basis, name, stroke, with_thresholds};
 use super::table::write_row;
 use crate::{Error, Mode, Result, Scattering, Solution};
 
@@ -16,6 +16,7 @@ pub struct Phase {
     /// The leaving and the arriving mode.
     entry: [Mode; 2],
     levels: usize,
+    basis: String,
     /// The energy, the phase and the modulus, by rising energy. The phase is NaN where the entry
     /// has none, and otherwise within π of the one before.
     rows: Vec<[f64; 3]>,
@@ -50,6 +51,7 @@ impl Phase {
         Ok(Self {
             entry,
             levels,
+            basis: basis(solution),
             rows,
         })
     }
@@ -67,7 +69,7 @@ impl Phase {
 
     pub fn figure(&self) -> Figure {
         let [out, arriving] = self.entry.map(name);
-        let title = format!("Phase of S({out}, {arriving}) (N = {})", self.levels);
+        let title = format!("Phase of S({out}, {arriving}) {}", self.basis);
         let chart = Chart::new(title, Axis::linear("energy E"), Axis::linear("phase / π"));
         let curve = (self.rows.iter()).map(|&[energy, phase, _]| (energy, phase / PI));
         with_thresholds(

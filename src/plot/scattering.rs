@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::draw::{Axis, Chart, Figure, HeatMap, Stroke};
 use super::table::write_row;
 use crate::Direction::{Left, Right};
-use crate::{Mode, Scattering, Solution};
+use crate::{Exact, Mode, Scattering, Solution};
 
 /// A logarithmic colour bar spans this many decades at most.
 const DECADES: i32 = 12;
@@ -17,10 +17,16 @@ pub(super) fn name(mode: Mode) -> String {
     mode.to_string().replace('-', "−")
 }
 
-/// The first energy, and the level.
-pub(super) fn caption(solution: &Solution) -> String {
-    let energy = solution.matrices()[0].energy().brief().replace('-', "−");
-    format!("at E = {energy} (N = {})", solution.levels())
+/// What S was solved on, for a title.
+pub(super) fn basis(solution: &Solution) -> String {
+    match solution.adapted_functions() {
+        Some(functions) => format!("({functions} adapted functions)"),
+        None => format!("(N = {})", solution.levels()),
+    }
+}
+
+pub(super) fn at_energy(energy: &Exact) -> String {
+    format!("at E = {}", energy.brief().replace('-', "−"))
 }
 
 /// How a curve through so many energies is drawn.
@@ -43,10 +49,8 @@ pub(super) fn with_thresholds(chart: Chart, levels: usize) -> Figure {
 
 /// |S|² at the first energy, laid out as the matrix is written, with its first row on top.
 pub fn probabilities(solution: &Solution, logarithmic: bool) -> Figure {
-    let (s, title) = (
-        &solution.matrices()[0],
-        format!("|S|² {}", caption(solution)),
-    );
+    let s = &solution.matrices()[0];
+    let title = format!("|S|² {} {}", at_energy(s.energy()), basis(solution));
     let (modes, end) = (s.modes(), s.modes().len() as f64 - 0.5);
     let rows = modes.iter().rev();
     let values: Vec<_> =
@@ -82,7 +86,7 @@ fn totals(solution: &Solution) -> Vec<[f64; 4]> {
 
 /// The totals against the energy.
 pub fn transmission(solution: &Solution) -> Figure {
-    let title = format!("Transmission and reflection (N = {})", solution.levels());
+    let title = format!("Transmission and reflection {}", basis(solution));
     let rows = totals(solution);
     let curve = |column: usize| rows.iter().map(move |row| (row[0], row[column]));
     let stroke = stroke(rows.len());

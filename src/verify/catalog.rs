@@ -83,6 +83,15 @@ fn laws() -> Vec<Law> {
 /// The whole suite.
 pub fn checks(sampling: Sampling) -> Vec<Check> {
     let mut checks: Vec<_> = laws().iter().flat_map(|law| law.checks(sampling)).collect();
+    for &model in BOTH_MODELS {
+        checks.extend(Subject::ALL.iter().map(|&subject| {
+            let name = format!("a formula equals its Legendre term, {model}");
+            subject.check(name, subject.bound(), move || {
+                let spellings = examples::two_spellings(model);
+                identity::same_potential(&Probe::new(subject), spellings.each_ref())
+            })
+        }));
+    }
     // Only the physical problem is gauge invariant, so this bound allows for truncation.
     checks.push(
         Subject::Fast.check("pure gauge gives S = I at level 120", 1e-11, || {

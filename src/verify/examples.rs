@@ -45,6 +45,31 @@ pub fn barrier(model: Model) -> Problem {
     ))
 }
 
+/// One potential twice: as Legendre terms, and with two of the three written as formulas.
+pub fn two_spellings(model: Model) -> [Problem; 2] {
+    let pauli = if model == Model::Dirac { 2 } else { 0 };
+    let legendre = [
+        "x.legendre = [1, 0.5], y.hermite = 1",
+        "x.legendre = [0, 0, 1], y.scaled_hermite = 0",
+    ];
+    let formulas = [
+        "formula = '(1 + x)*sqrt(2)*y*exp(-y^2/2)/pi^(1/4)'",
+        "formula = '(6*x^2 - 6*x + 1)*sqrt(2)*exp(-y^2)'",
+    ];
+    [legendre, formulas].map(|[first, second]| {
+        parse(&format!(
+            r#"model = "{model}"
+            levels = 2
+            energies = [1.8]
+            term = [
+              {{ support = [-0.5, 0.5], {first} }},
+              {{ pauli = {pauli}, support = [0, 1], {second} }},
+              {{ support = [0, 0.5], x.legendre = [0.4], y = "constant" }},
+            ]"#
+        ))
+    })
+}
+
 /// V = ∂ₓχ σ₃ − ∂_yχ σ₂ with χ = (1 − 4x²)·√2 π^¼ φ₀(√2 y).
 pub fn pure_gauge() -> Problem {
     parse(include_str!("../../examples/problems/gauge.toml"))

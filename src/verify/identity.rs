@@ -49,10 +49,16 @@ pub fn splitting(probe: &Probe, problem: &Problem) -> Result<f64> {
         terms.push(part_of(term, [(-1).into(), cut.clone()])?);
         terms.push(part_of(term, [cut.clone(), 1.into()])?);
     }
-    let split = problem.with_terms(terms)?;
+    same_potential(probe, [problem, &problem.with_terms(terms)?])
+}
+
+/// Two ways of writing one potential have the same S and TR.
+pub fn same_potential(probe: &Probe, [first, second]: [&Problem; 2]) -> Result<f64> {
     same_s_and_tr(|quantity| {
-        let whole = probe.solve(problem, quantity)?;
-        Ok([whole, probe.solve(&split, quantity)?])
+        Ok([
+            probe.solve(first, quantity)?,
+            probe.solve(second, quantity)?,
+        ])
     })
 }
 
