@@ -67,8 +67,8 @@ impl<'a> Job<'a> {
     /// The job with its formulas expanded for energies up to the `fastest` and attempts at `bits`,
     /// unless it is fit for those as it is.
     pub(crate) fn expanded(&self, fastest: &Rational, bits: u32) -> Result<Option<Self>, Error> {
-        /// A remainder this many bits above the floor is still below the rounding of a slab.
-        const SLACK: u32 = 10;
+        /// A first attempt has this many bits to spare, as a rule.
+        const SLACK: u32 = 9;
         let is_fit = |expansion: &Expansion| bits <= expansion.bits + SLACK;
         if self.formulas.is_empty() || self.expansion.as_ref().is_some_and(is_fit) {
             return Ok(None);
@@ -89,7 +89,7 @@ impl<'a> Job<'a> {
         // Born data lose no bits but to the remainder, times the length.
         let length = self.pieces.iter().map(|piece| Bound::new(piece.length));
         let lost = match self.quantity {
-            Quantity::Born => 10 + length.sum::<Bound>().log2().max(0) as u32,
+            Quantity::Born => 20 + length.sum::<Bound>().log2().max(0) as u32,
             _ => 0,
         };
         let bits = self.first_bits(&self.basis(fastest), rounder) as u32 + lost;

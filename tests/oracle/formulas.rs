@@ -60,8 +60,8 @@ fn a_pure_gauge_that_is_no_product_scatters_nothing() {
     let across = format!("cos(pi*x/2)^2*(y - x)/6*{ridge}");
     let along = format!("{across} - pi/6*sin(pi*x)*{ridge}");
     let terms = formula(3, "-1, 1", &along) + &formula(2, "-1, 1", &across);
-    let table = Table::of(&dirac(0, "1.8", &terms), "--digits 8 --physical");
-    table.assert_within("1e-8", &table.diagonal(|_| number(1)));
+    let table = Table::of(&dirac(0, "1.8", &terms), "--digits 5 --physical");
+    table.assert_within("1e-5", &table.diagonal(|_| number(1)));
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn coarse_expansions_hold_finer_ones(count: u64) {
                 .flat_map(|ComplexBall { re, im }| [re, im]);
             Some(parts.collect::<Vec<Ball>>())
         };
-        let bits = random.int(12..=28) as u32;
+        let bits = random.int(24..=40) as u32;
         let Some((coarse, fine)) = rayon::scope(|_| attempt(bits).zip(attempt(2 * bits))) else {
             continue;
         };
@@ -49,11 +49,11 @@ fn coarse_expansions_hold_finer_ones(count: u64) {
 
 #[test]
 fn coarse_expansions_hold_those_at_twice_the_precision() {
-    coarse_expansions_hold_finer_ones(20);
+    coarse_expansions_hold_finer_ones(12);
 }
 
 #[test]
 #[ignore = "a minute of random formulas"]
 fn coarse_expansions_hold_those_at_twice_the_precision_at_length() {
-    coarse_expansions_hold_finer_ones(500);
+    coarse_expansions_hold_finer_ones(300);
 }

@@ -7,6 +7,7 @@ use super::interval::Interval;
 use super::program::{Obstacle, Program};
 use super::range::{Failure, extent};
 use super::region::Region;
+use super::ridge::straightened;
 use crate::ball::{Ball, Bound};
 use crate::guide::{Potential, Summand};
 use crate::{Error, Problem, Term};
@@ -102,7 +103,12 @@ impl Formula {
         let [left, right] = &term.support;
         let offset = Ball::new(53, Rational::from(right - left).recip() * left).magnitude();
         let bits = 64 + offset.log2().max(0) as u32;
-        let extent = extent(&program, &Interval::between(bits, left, right));
+        let support = Interval::between(bits, left, right);
+        let along_ridge = straightened(&term.expression).and_then(|[straight, u]| {
+            extent(&Program::new(&u), &support).ok()?;
+            extent(&Program::new(&straight), &support).ok()
+        });
+        let extent = along_ridge.map_or_else(|| extent(&program, &support), Ok);
         let extent = extent.map_err(|failure| Error::Formula {
             index,
             cause: describe(failure, program.depends()),

@@ -4,17 +4,21 @@ use rayon::prelude::*;
 
 use super::analytic::{Formula, Piece, outline};
 use super::chebyshev::{Chebyshev, interpolation_error};
-use super::grid::{Grid, Quadrature, Window, check_memory, mehler};
+use super::grid::{Grid, Window, mehler};
 use super::interval::Interval;
 use super::program::{Obstacle, Partial};
+use super::quadrature::{Quadrature, check_memory};
 use super::skeleton::{Samples, Table};
 use crate::ball::{Ball, Bound};
 use crate::guide::{Overlaps, Potential, Summand, Transverse};
+use crate::matrix::Enclosure;
 use crate::{Error, Profile, Term};
 
 /// At complex points a formula may exceed the potential's height by this many bits. More would
 /// widen the window, and fewer would narrow the strip and the ellipses.
 const GROWTH_BITS: i64 = 24;
+/// The errors in x aim this many bits above the precision, where the rounding of a slab lies too.
+pub(super) const SLAB_ROUNDING_BITS: i64 = 12;
 /// The widest strip that is of any use at a few hundred bits.
 const MAX_STRIP: f64 = 8.0;
 /// The bits of a sample below the tolerance, at first and at most.
@@ -23,7 +27,7 @@ const GUARD_BITS: [u32; 2] = [32, 4096];
 const SHARED_RANK: usize = 4;
 
 pub(crate) struct Expansion {
-    /// Each remainder aims at a small multiple of 2^−`bits`.
+    /// The precision of the attempts that it suits.
     pub(crate) bits: u32,
     pub(super) summands: Vec<Summand>,
     /// For each sampled profile, an exact matrix and a bound on its norm.
@@ -82,58 +86,63 @@ impl<'a> Sampler<'a> {
 
     fn bits(&self) -> u32 {
         let range = self.formula.height().log2().max(0) - self.tolerance.log2();
-        range as u32 + self.guard + (self.formula.bits - 64)
+        range.max(0) as u32 + self.guard + (self.formula.bits - 64)
     }
 
-    /// For each node a bound on the formula over the piece, if that is negligible.
-    fn negligible(&self, piece: &Piece) -> Vec<Option<Bound>> {
+    /// Differences this small are not worth resolving.
+    fn negligible(&self) -> Bound {
+        self.tolerance.shifted(-10)
+    }
+
+    /// For each node a ball that holds the formula on the whole piece, if that is narrow.
+    fn flat_rows(&self, piece: &Piece) -> Vec<Option<Ball>> {
         let program = &self.formula.program;
         let along = program.partial(0, &piece.interval(self.bits()));
-        let bound = |across| {
-            let bound = program
-                .joined(along.as_ref().ok()?, across)
-                .ok()?
-                .magnitude();
-            (bound <= self.tolerance.shifted(-12)).then_some(bound)
+        let values = |across| {
+            let values = program.joined(along.as_ref().ok()?, across).ok()?.to_ball();
+            (values.radius() <= self.negligible().shifted(-2)).then_some(values)
         };
-        self.across.par_iter().map(bound).collect()
+        self.across.par_iter().map(values).collect()
     }
 
     fn table(
         &self,
         piece: &Piece,
         rule: &Chebyshev,
-        negligible: &[Option<Bound>],
+        flat: &[Option<Ball>],
     ) -> Result<Table, Obstacle> {
         let (program, bits) = (&self.formula.program, self.bits());
         let [centre, half_width] = piece.frame(bits);
         let partial = |t| program.partial(0, &(&centre + &(&half_width * t)));
         let along: Vec<Partial> = rule.nodes().map(partial).collect::<Result<_, _>>()?;
-        let row = |(across, negligible): (_, &Option<Bound>)| {
-            let sample = |along| Ok(program.joined(along, across)?.to_ball());
-            let row = || along.iter().map(sample).collect();
-            negligible.is_none().then(row).transpose()
+        let row = |(across, flat): (_, &Option<Ball>)| {
+            let sample = |along| match flat {
+                Some(value) => Ok(value.clone()),
+                None => Ok(program.joined(along, across)?.to_ball()),
+            };
+            along.iter().map(sample).collect::<Result<_, _>>().map(Some)
         };
-        let rows = self.across.par_iter().zip(negligible).map(row);
-        Ok(Table {
+        let rows = self.across.par_iter().zip(flat).map(row);
+        let mut table = Table {
             rows: rows.collect::<Result<_, _>>()?,
             cols: along.len(),
             bits,
-        })
+            negligible: self.negligible(),
+            lost: Bound::ZERO,
+        };
+        table.prune();
+        Ok(table)
     }
 
-    /// The samples on a piece, at a precision that rises until cancellation no longer shows, and a
-    /// bound on the rows that are left out.
-    fn sample(&mut self, piece: &Piece, nodes: usize) -> Result<(Chebyshev, Table, Bound), Error> {
+    /// The samples on a piece, at a precision that rises until cancellation no longer shows.
+    fn sample(&mut self, piece: &Piece, nodes: usize) -> Result<(Chebyshev, Table), Error> {
         loop {
-            let (rule, negligible) = (Chebyshev::new(nodes, self.bits()), self.negligible(piece));
-            let rows = negligible.iter().filter(|row| row.is_none()).count();
-            check_memory("samples", rows * nodes, self.bits())?;
-            if let Ok(table) = self.table(piece, &rule, &negligible)
-                && (table.entries()).all(|entry| entry.radius() <= self.tolerance.shifted(-12))
+            check_memory("samples", [self.across.len() * nodes, 0], self.bits())?;
+            let rule = Chebyshev::new(nodes, self.bits());
+            if let Ok(table) = self.table(piece, &rule, &self.flat_rows(piece))
+                && (table.entries()).all(|entry| entry.radius() <= self.negligible())
             {
-                let omitted = negligible.into_iter().flatten();
-                return Ok((rule, table, omitted.fold(Bound::ZERO, Bound::max)));
+                return Ok((rule, table));
             }
             *self = Self::from_guard(self.formula, self.grid, self.tolerance, 2 * self.guard)?;
         }
@@ -172,7 +181,7 @@ impl<'a> Sampler<'a> {
             while error > tolerance {
                 (nodes, error) = (nodes + 1, error / piece.ellipse);
             }
-            let (rule, mut table, omitted) = self.sample(piece, nodes)?;
+            let (rule, mut table) = self.sample(piece, nodes)?;
             let enough = tolerance.shifted(-2);
             let shared = (1..=SHARED_RANK).contains(&recent.len()).then(|| {
                 let mut rest = table.clone();
@@ -203,7 +212,7 @@ impl<'a> Sampler<'a> {
             let mut draft = Draft {
                 summands: Vec::new(),
                 nodal_error: interpolation_error(piece.modulus, piece.ellipse, nodes)
-                    + rule.lebesgue_constant() * (table.largest() + omitted),
+                    + rule.lebesgue_constant() * table.largest(),
                 rule_error,
                 extent: formula.extent,
             };
@@ -222,7 +231,7 @@ impl<'a> Sampler<'a> {
             }
             drafts.push(draft);
             let (levels, count) = (self.grid.window.levels + 1, profiles.len() + own.len());
-            let numbers = count * (levels * levels / 2 + table.rows.len());
+            let numbers = [count * table.rows.len(), count * levels * levels];
             check_memory("profiles", numbers, self.bits())?;
         }
         if formula.program.depends()[1] {
@@ -267,7 +276,7 @@ impl Expansion {
             (modulus * modulus).max(Bound::ONE),
             tolerance,
         );
-        check_memory("nodes", 40 * grid.pairs, bits)?;
+        check_memory("nodes", [40 * grid.pairs, 0], bits)?;
 
         let (mut profiles, mut drafts) = (Vec::new(), Vec::new());
         for ((formula, pieces), modulus) in formulas.iter().zip(&cuts).zip(moduli) {
@@ -275,7 +284,8 @@ impl Expansion {
                 true => grid.error(modulus, formula.height()),
                 false => Bound::ZERO,
             };
-            let sampler = Sampler::from_guard(formula, &grid, tolerance, GUARD_BITS[0])?;
+            let along = tolerance.shifted(SLAB_ROUNDING_BITS);
+            let sampler = Sampler::from_guard(formula, &grid, along, GUARD_BITS[0])?;
             drafts.append(&mut sampler.drafts(pieces, rule_error, &mut profiles)?);
         }
 
@@ -348,6 +358,10 @@ fn overlaps(
     let mut used = (0..2 * grid.pairs).filter(is_used).map(|node| node / 2);
     let first = used.next().unwrap_or(0);
     let pairs = first..used.next_back().unwrap_or(first) + 1;
-    let quadrature = Quadrature::within_limits(grid, pairs, bits)?;
-    Ok(profiles.par_iter().map(|f| quadrature.overlaps(f)).unzip())
+    let quadrature = Quadrature::new(grid, pairs, bits)?;
+    let exact = |f| {
+        let Enclosure { mid, radius } = quadrature.overlaps(f);
+        (Overlaps::sampled(mid), radius)
+    };
+    Ok(profiles.par_iter().map(exact).unzip())
 }

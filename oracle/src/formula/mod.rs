@@ -10,6 +10,7 @@ mod arithmetic;
 mod expression;
 mod interval;
 mod program;
+mod ridge;
 mod tail;
 
 mod range;
@@ -19,6 +20,8 @@ mod analytic;
 mod chebyshev;
 mod grid;
 mod skeleton;
+
+mod quadrature;
 
 mod expansion;
 mod spill;

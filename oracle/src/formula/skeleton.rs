@@ -30,6 +30,10 @@ pub(super) struct Table {
     pub(super) rows: Vec<Option<Vec<Ball>>>,
     pub(super) cols: usize,
     pub(super) bits: u32,
+    /// Rows whose entries are all below this are set to zero.
+    pub(super) negligible: Bound,
+    /// A bound on what any entry has lost in that way.
+    pub(super) lost: Bound,
 }
 
 impl Table {
@@ -39,7 +43,18 @@ impl Table {
 
     /// A bound on every entry.
     pub(super) fn largest(&self) -> Bound {
-        (self.entries().map(Ball::magnitude)).fold(Bound::ZERO, Bound::max)
+        self.lost + (self.entries().map(Ball::magnitude)).fold(Bound::ZERO, Bound::max)
+    }
+
+    /// Sets the negligible rows to zero.
+    pub(super) fn prune(&mut self) {
+        let mut lost = Bound::ZERO;
+        for row in &mut self.rows {
+            let is_negligible = |entry: &Ball| entry.magnitude() <= self.negligible;
+            let taken = row.take_if(|row| row.iter().all(is_negligible));
+            lost = (taken.iter().flatten().map(Ball::magnitude)).fold(lost, Bound::max);
+        }
+        self.lost += lost;
     }
 
     /// The column with the largest midpoint, divided by that, unless it is at most `tolerance`.
@@ -73,6 +88,7 @@ impl Table {
                 entries.for_each(|(entry, value)| entry.add_product(&factor, value));
             }
         });
+        self.prune();
         along
     }
 }

@@ -2,17 +2,17 @@
 //!
 //! Let W = PVP and B° = diag(V)·Φ − Φ·W at one x. Expanding ‖B°c‖² gives the trapezoid rule for V², V
 //! and 1 in turn, where the exact integrals would give ‖(1 − P)VPc‖². So the two differ by the rule's
-//! errors alone, and no tail of Hermite functions has to be summed. The rows at y and −y are replaced
-//! by their sum and difference over √2, of which one vanishes for a profile with a parity.
+//! errors alone, and no tail of Hermite functions has to be summed.
 
 use rayon::prelude::*;
 
 use super::expansion::Expansion;
-use super::grid::{Grid, Hermite, Quadrature};
+use super::grid::Grid;
+use super::quadrature::{Hermite, Quadrature, check_memory};
 use super::skeleton::Samples;
-use crate::ball::{Ball, Bound, ComplexBall};
+use crate::ball::{Ball, Bound};
 use crate::guide::{Overlaps, Potential, Spill, Spills, Transverse};
-use crate::matrix::Enclosure;
+use crate::matrix::{Enclosure, Fixed, Planes, position_below};
 use crate::{Error, Profile};
 
 /// φₖ, or its scaled form, at the nodes.
@@ -32,40 +32,6 @@ fn sampled(grid: &Grid, order: usize, scaled: bool, bits: u32) -> Samples {
     samples
 }
 
-impl Quadrature {
-    /// The rows of diag(f)·Φ − Φ·G, given the positive half of Φ as a `matrix`.
-    fn spill(&self, matrix: &Enclosure, f: &Samples, overlaps: &Overlaps) -> Vec<Option<Ball>> {
-        let (cols, bits) = (self.levels + 1, self.bits);
-        // The even levels go to the real part and the odd ones to the imaginary part.
-        let root = Ball::new(bits, 2).sqrt();
-        let entries = (0..cols * cols).filter_map(|index| {
-            let (i, j) = (index / cols, index % cols);
-            Some((
-                i,
-                j,
-                ComplexBall::from(overlaps.get(i, j)? * &root).turned(i % 2),
-            ))
-        });
-        let kept = matrix.times(&Enclosure::new(cols, cols, self.floor, entries), self.floor);
-        let mut rows = Vec::with_capacity(2 * cols * self.rows.len());
-        for (k, values) in self.rows.iter().enumerate() {
-            let weights = &self.folded(f, k) * &-root.recip();
-            let entry = |(j, value): (usize, &Ball)| {
-                let ComplexBall { mut re, mut im } = kept.entry(k, j, bits);
-                let weight = |part: usize| [&weights.re, &weights.im][(part + j) % 2];
-                re.add_product(weight(0), value);
-                im.add_product(weight(1), value);
-                (Some(-re), Some(-im))
-            };
-            let (mut even, mut odd): (Vec<_>, Vec<_>) =
-                values.iter().enumerate().map(entry).unzip();
-            rows.append(&mut even);
-            rows.append(&mut odd);
-        }
-        rows
-    }
-}
-
 impl Expansion {
     /// The spills of a `potential` that holds this expansion, given the `overlaps` of all its profiles.
     pub(crate) fn spills(
@@ -75,28 +41,34 @@ impl Expansion {
     ) -> Result<Spills, Error> {
         let (grid, count) = (&self.grid, potential.profiles.len());
         let (levels, rows) = (grid.window.levels, 2 * grid.pairs + 1);
-        let quadrature = Quadrature::within_limits(grid, 0..grid.pairs, self.fine_bits)?;
-        super::grid::check_memory("residual", count * rows * (levels + 1), quadrature.bits)?;
-        let matrix = quadrature.transposed.adjoint();
+        let quadrature = Quadrature::new(grid, 0..grid.pairs, self.fine_bits)?;
+        check_memory("residual", [0, count * rows * (levels + 1)], self.fine_bits)?;
         let spill = |(index, overlaps): (usize, &Overlaps)| {
-            let mut entries: Vec<_> = (0..=levels)
-                .map(|j| overlaps.get(levels, j).cloned())
-                .collect();
-            let exact = |order, scaled| {
-                let samples = sampled(grid, order, scaled, quadrature.bits);
-                quadrature.spill(&matrix, &samples, overlaps)
+            let exact = |order, scaled| sampled(grid, order, scaled, quadrature.bits);
+            let samples = match potential.profiles[index] {
+                // Its diag(f)·Φ − Φ·G is zero.
+                Transverse::Exact(Profile::Constant) => None,
+                Transverse::Exact(Profile::Hermite(order)) => Some(&exact(order, false)),
+                Transverse::Exact(Profile::ScaledHermite(order)) => Some(&exact(order, true)),
+                Transverse::Sampled(_) => Some(&self.profiles[index + self.profiles.len() - count]),
             };
-            entries.append(&mut match potential.profiles[index] {
-                Transverse::Exact(Profile::Constant) => vec![None; (rows - 1) * (levels + 1)],
-                Transverse::Exact(Profile::Hermite(order)) => exact(order, false),
-                Transverse::Exact(Profile::ScaledHermite(order)) => exact(order, true),
-                Transverse::Sampled(_) => {
-                    let samples = &self.profiles[index + self.profiles.len() - count];
-                    quadrature.spill(&matrix, samples, overlaps)
-                }
+            let matrix = overlaps.enclosure(levels, position_below(-i64::from(self.fine_bits)));
+            let beyond = samples.map(|f| {
+                quadrature
+                    .weighted(f)
+                    .minus(&quadrature.synthesised(&matrix))
             });
-            let tail = Bound::ZERO;
-            Spill { entries, tail }
+            let mut views = vec![matrix.mid.view().rows(levels..levels + 1)];
+            views.extend(beyond.iter().map(|beyond| beyond.mid.view().at(1, 0)));
+            let whole = Enclosure {
+                mid: Fixed::sum(rows, levels + 1, &views),
+                radius: matrix.radius + beyond.as_ref().map_or(Bound::ZERO, |b| b.radius),
+            };
+            Spill {
+                entries: Vec::new(),
+                planes: Some(Planes::new(&whole)),
+                tail: Bound::ZERO,
+            }
         };
         let [modulus, height] = self.size;
         Ok(Spills {

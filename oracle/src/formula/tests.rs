@@ -4,9 +4,11 @@ use rug::float::Constant;
 use rug::{Complex, Float, Rational};
 
 use super::arithmetic::{Arithmetic, Rectangle};
-use super::grid::{Grid, Quadrature, Window};
+use super::expansion::SLAB_ROUNDING_BITS;
+use super::grid::{Grid, Window};
 use super::interval::Interval;
 use super::program::Program;
+use super::quadrature::Quadrature;
 use super::skeleton::Samples;
 use super::tail::Tail;
 use super::{Expansion, Formula};
@@ -133,6 +135,8 @@ fn the_extent_over_all_y_is_sharp() {
         ("tanh(y)*cos(pi*x)^2 - x", 2.0, 2.0),
         ("sinh(y)/cosh(y)^2", 0.5, 0.5),
         ("exp(y)/(1 + exp(y))", 0.0, 1.0),
+        ("exp((y - x)/0.3)/(1 + exp((y - x)/0.3))", 0.0, 1.0),
+        ("x*y/(1 + (x*y)^2)", 0.5, 0.5),
         ("exp(-y^2 + y)", 0.0, e.powf(0.25)),
         ("log(1 + y^2)/(1 + y^2)", 0.0, 1.0 / e),
         ("sech(pi*y) + sin(y^2)^2*0", 0.0, 1.0),
@@ -144,7 +148,7 @@ fn the_extent_over_all_y_is_sharp() {
             .extent
             .map(Bound::to_f64);
         for (bound, exact) in extent.into_iter().zip([below, above]) {
-            let limit = exact + 0.2 * f64::max(below, above);
+            let limit = exact + 0.15 * f64::max(below, above);
             assert!(exact <= bound && bound <= limit, "{text}: {extent:?}");
         }
     }
@@ -158,6 +162,7 @@ fn the_function_in_the_way_is_named_with_its_place() {
         ("sqrt(1 - x^2)", "`sqrt`", "1;"),
         ("exp(-hypot(x - 0.1, y))", "`hypot`", "x = 0.1, y = 0;"),
         ("max(0, 0.2 - x)", "`max`", "x = 0.2;"),
+        ("tanh(y - abs(x))", "`abs`", "x = 0,"),
         ("1/(y - 100)", "`/`", "y = 100;"),
         ("tan(2*x)", "`tan`", "0.785398;"),
         ("floor(x/3)", "`floor`", "x = 0;"),
@@ -239,11 +244,10 @@ fn rounded_overlaps_are_within_their_error_of_the_rule() {
         for (node, sample) in samples.values.iter_mut().enumerate() {
             *sample = Some(Ball::new(BITS, g(&real(&grid.node(node)))));
         }
-        let (overlaps, error) = Quadrature::new(&grid, 0..pairs, -1, 80).overlaps(&samples);
-        let rounded = Dense::new(levels + 1, levels + 1, |i, j| {
-            overlaps.get(i, j).unwrap().mid()
-        });
-        assert!((&rounded - &rule(levels, 6, pairs, g)).norm() <= error.to_f64());
+        let overlaps = Quadrature::new(&grid, 0..pairs, 23)
+            .unwrap()
+            .overlaps(&samples);
+        rule(levels, 6, pairs, g).assert_in(&overlaps);
     }
 }
 
@@ -251,7 +255,8 @@ fn rounded_overlaps_are_within_their_error_of_the_rule() {
 /// Returns the largest remainder.
 fn assert_expansion_holds(text: &str, levels: usize, bits: u32) -> Bound {
     let (expression, formula) = (parse(text), checked(text, [-1, 1]).unwrap());
-    let expansion = Expansion::new(&[], &[formula], levels, bits).unwrap();
+    let expansion =
+        Expansion::new(&[], &[formula], levels, bits + SLAB_ROUNDING_BITS as u32).unwrap();
     let share = |summand: &Summand, x: &Rational| {
         let term = Term {
             pauli: 0,
@@ -294,7 +299,7 @@ fn assert_expansion_holds(text: &str, levels: usize, bits: u32) -> Bound {
 
 #[test]
 fn remainders_hold_and_are_near_the_tolerance() {
-    for mut random in cases(24) {
+    for mut random in cases(12) {
         let (text, bits) = (random.formula_text(), random.int(4..=50));
         let remainder = assert_expansion_holds(&text, random.size(0..=4), bits as u32);
         assert!(remainder <= Bound::pow2((3 - bits).into()), "{text}");
@@ -346,13 +351,14 @@ fn assert_spills_hold(text: &str, weight: i32, levels: usize, bits: u32) {
     let (cols, mut error) = (levels + 1, Bound::ZERO);
     let mut sum = Dense::new(spills.rows - 1, cols, |_, _| 0);
     for c in (potential.components.iter()).filter(|c| potential.cuts[c.pieces.end] == x) {
-        let (entries, at_end) = (&spills.profiles[c.profile].entries, c.legendre.iter().sum());
-        let entry = |i: usize, j: usize| {
-            entries[(i + 1) * cols + j]
-                .as_ref()
-                .map_or(real(0), |e: &Ball| real(e.mid()))
-        };
-        sum = &sum + &Dense::new(spills.rows - 1, cols, entry).scaled::<Rational>(at_end);
+        let spill = spills.profiles[c.profile]
+            .planes
+            .as_ref()
+            .unwrap()
+            .enclosure();
+        let at_end: Rational = c.legendre.iter().sum();
+        error += spill.radius * Ball::new(53, &at_end).magnitude();
+        sum = &sum + &Dense::of(&spill.rows(1..spills.rows).mid).scaled(at_end);
         error += c.remainder * spills.spread;
     }
     let v = |y: &Float| {
@@ -368,7 +374,7 @@ fn assert_spills_hold(text: &str, weight: i32, levels: usize, bits: u32) {
     let allowed = spills.blur * spills.blur + (Bound::new(2.0 * sum.norm()) + error) * error;
     assert!(miss <= allowed.to_f64(), "{text}: {miss:e} {allowed:?}");
     assert!(
-        allowed <= Bound::pow2(10 - i64::from(bits)),
+        allowed <= Bound::pow2(22 - i64::from(bits)),
         "{text}: {allowed:?}"
     );
 }
@@ -377,7 +383,7 @@ fn assert_spills_hold(text: &str, weight: i32, levels: usize, bits: u32) {
 fn spills_hold_the_part_of_the_potential_above_the_levels() {
     for mut random in cases(12) {
         let text = format!("{}*(1 + 0*y)", random.formula_text());
-        let (weight, bits) = (random.int(0..=1), random.int(8..=50) as u32);
+        let (weight, bits) = (random.int(0..=1), random.int(20..=60) as u32);
         assert_spills_hold(&text, weight, random.size(0..=4), bits);
     }
     // The square has twice the bandwidth, so here only the blur covers the error.

@@ -9,18 +9,21 @@
 //! Scaled by 3^((i+j+k)/2) and by 2^(−k/2) these are integers I(i, j). Differentiating in t gives
 //! the row i = 0, and 2y·Hᵢ = Hᵢ₊₁ + 2i·Hᵢ₋₁, applied to either factor, gives the others.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rug::Integer;
 
 use crate::Profile;
 use crate::ball::{Ball, Bound};
+use crate::matrix::{Enclosure, Fixed, Planes};
 
 /// A symmetric matrix of overlaps. Entries that are exactly zero are known as such.
 #[derive(Clone)]
 pub(crate) struct Overlaps {
     /// In the order of [`triangle`].
-    entries: Arc<[Option<Ball>]>,
+    entries: OnceLock<Arc<[Option<Ball>]>>,
+    /// A sampled matrix is kept whole, and gets its entries only on demand.
+    planes: Option<Arc<Planes>>,
 }
 
 /// The pairs i ≤ j ≤ `levels`, by rising j, so that fewer levels give a prefix.
@@ -132,19 +135,47 @@ impl Overlaps {
             None => (0..=levels).for_each(|i| set(i, i, Ball::new(bits, 1))),
         }
         Self {
-            entries: entries.into(),
+            entries: Arc::<[_]>::from(entries).into(),
+            planes: None,
         }
     }
 
-    /// The matrix with these entries, in the order of [`triangle`]. None counts as a known zero.
-    pub(crate) fn from_triangle(entries: impl Iterator<Item = Ball>) -> Self {
+    /// An exact real symmetric matrix from the samples of a formula. None of its zeros is known to be
+    /// one of the formula's.
+    pub(crate) fn sampled(matrix: Fixed) -> Self {
         Self {
-            entries: entries.map(Some).collect(),
+            entries: OnceLock::new(),
+            planes: Some(Arc::new(Planes::new(&matrix.into()))),
         }
+    }
+
+    /// The whole matrix, if it is a sampled one.
+    pub(crate) fn planes(&self) -> Option<&Planes> {
+        self.planes.as_deref()
+    }
+
+    /// The matrix up to `levels`, which for a sampled one must be all that it has.
+    pub(crate) fn enclosure(&self, levels: usize, floor: i32) -> Enclosure {
+        let entries = triangle(levels).filter_map(|(i, j)| Some((i, j, self.get(i, j)?.clone())));
+        self.planes().map_or_else(
+            || Enclosure::symmetric(levels + 1, floor, entries),
+            Planes::enclosure,
+        )
+    }
+
+    /// Whether Gᵢⱼ may be other than zero.
+    pub(crate) fn links(&self, i: usize, j: usize) -> bool {
+        self.planes.is_some() || self.get(i, j).is_some()
     }
 
     /// Gᵢⱼ, unless it is exactly zero.
     pub(crate) fn get(&self, i: usize, j: usize) -> Option<&Ball> {
-        self.entries[index(i, j)].as_ref()
+        let from_planes = || {
+            let planes = self.planes().expect("exact overlaps have their entries");
+            let (matrix, bits) = (planes.enclosure(), planes.bits());
+            let entry = |(i, j)| Some(matrix.entry(i, j, bits).re);
+            triangle(matrix.mid.rows() - 1).map(entry).collect()
+        };
+        self.entries.get_or_init(from_planes)[index(i, j)].as_ref()
     }
 }

@@ -9,6 +9,7 @@ use rug::Rational;
 use super::cancellation::cancel;
 use super::overlaps::Overlaps;
 use crate::ball::{Ball, Bound};
+use crate::matrix::{Enclosure, position_below};
 use crate::{Profile, Term};
 
 /// A potential with like terms added up, and without those that are zero or cancel.
@@ -249,6 +250,84 @@ impl Potential {
         self.cuts.windows(2).zip(changes).map(piece).collect()
     }
 
+    /// The component's own variable at t = 0 and its slope, where x = `centre` + `half_width`·t.
+    fn substitution(
+        &self,
+        component: &Component,
+        centre: &Rational,
+        half_width: &Rational,
+        bits: u32,
+    ) -> [Ball; 2] {
+        let [left, right] =
+            [component.pieces.start, component.pieces.end].map(|cut| &self.cuts[cut]);
+        let width = Rational::from(right - left);
+        [
+            centre.clone() * 2u8 - left - right,
+            half_width.clone() * 2u8,
+        ]
+        .map(|twice| Ball::new(bits, twice / &width))
+    }
+
+    /// [`Self::local_polynomial`] for components with one support. The many summands of a formula
+    /// share the expansions of the Legendre polynomials, and take one product of matrices.
+    pub(crate) fn local_polynomials(
+        &self,
+        group: &[&Component],
+        centre: &Rational,
+        half_width: &Rational,
+        bits: u32,
+    ) -> Vec<Vec<Ball>> {
+        if group.len() < 4 || group[0].extent.is_none() {
+            let local = |c: &&Component| self.local_polynomial(c, centre, half_width, bits);
+            return group.iter().map(local).collect();
+        }
+        let count = group.iter().map(|c| c.legendre.len()).max().unwrap_or(1);
+        let largest = group
+            .iter()
+            .flat_map(|c| &c.legendre)
+            .map(|c| Ball::new(53, c).magnitude().log2());
+        let bits = bits + 24 + largest.fold(0, i64::max) as u32;
+        // The coefficients of Pₙ, and their radii, add up to less than 2³ⁿ.
+        let working = bits + 3 * count as u32;
+        let [offset, slope] = self.substitution(group[0], centre, half_width, working);
+        let mut rows = vec![vec![Ball::new(working, 1)]];
+        for n in 0..count - 1 {
+            let [offset, slope] = [&offset, &slope].map(|ball| &(ball * (2 * n + 1)) / (n + 1));
+            let recoil = -(&Ball::new(working, n) / (n + 1));
+            let mut next: Vec<_> = rows[n.saturating_sub(1)]
+                .iter()
+                .map(|c| c * &recoil)
+                .collect();
+            next.resize(n + 2, Ball::zero(working));
+            for (power, value) in rows[n].iter().enumerate() {
+                next[power].add_product(&offset, value);
+                next[power + 1].add_product(&slope, value);
+            }
+            rows.push(next);
+        }
+        let matrix = |rows: Vec<Vec<Ball>>, bits: i64| {
+            let height = rows.len();
+            let entries = rows.into_iter().enumerate().flat_map(|(i, row)| {
+                (row.into_iter().enumerate()).map(move |(j, value)| (i, j, value.into()))
+            });
+            Enclosure::new(height, count, position_below(-bits), entries)
+        };
+        let basis = matrix(rows, bits.into());
+        let coefficients =
+            |c: &&Component| c.legendre.iter().map(|c| Ball::new(working, c)).collect();
+        let series = matrix(
+            group.iter().map(coefficients).collect(),
+            i64::from(bits) + basis.norm().log2().min(working.into()),
+        );
+        let product = series.times(&basis, position_below(-i64::from(bits)));
+        let local = |(row, c): (usize, &&Component)| {
+            (0..c.legendre.len())
+                .map(|power| product.entry(row, power, bits).re)
+                .collect()
+        };
+        group.iter().enumerate().map(local).collect()
+    }
+
     /// The coefficients of t ↦ p(`centre` + `half_width`·t) for a component p, by Clenshaw's rule.
     pub(crate) fn local_polynomial(
         &self,
@@ -259,11 +338,7 @@ impl Potential {
     ) -> Vec<Ball> {
         // Radii grow by at most 1 + √2 in a step.
         let working = bits + 2 * component.legendre.len() as u32;
-        let [left, right] =
-            [component.pieces.start, component.pieces.end].map(|cut| &self.cuts[cut]);
-        let width = Rational::from(right - left);
-        let offset = Ball::new(working, (centre.clone() * 2u8 - left - right) / &width);
-        let slope = Ball::new(working, half_width.clone() * 2u8 / width);
+        let [offset, slope] = self.substitution(component, centre, half_width, working);
         let (mut next, mut after): (Vec<Ball>, Vec<Ball>) = (Vec::new(), Vec::new());
         for (j, coefficient) in component.legendre.iter().enumerate().rev() {
             let [offset, slope] = [&offset, &slope].map(|ball| &(ball * (2 * j + 1)) / (j + 1));

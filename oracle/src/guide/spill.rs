@@ -11,6 +11,7 @@ use super::overlaps::each_overlap;
 use super::potential::{Potential, Transverse};
 use crate::Profile;
 use crate::ball::{Ball, Bound};
+use crate::matrix::Planes;
 
 /// The spill of each profile of a potential, in the same rows.
 pub(crate) struct Spills {
@@ -28,6 +29,8 @@ pub(crate) struct Spills {
 pub(crate) struct Spill {
     /// Row by row, with `None` for an exact zero.
     pub(crate) entries: Vec<Option<Ball>>,
+    /// In their place, the whole matrix of a problem with formulas.
+    pub(crate) planes: Option<Planes>,
     /// A bound on the norm of the part that is orthogonal to all the rows.
     pub(crate) tail: Bound,
 }
@@ -94,7 +97,11 @@ impl Spill {
         let Some((order, scaled)) = profile.hermite() else {
             entries[levels] = Some(Ball::new(bits, 1));
             let tail = Bound::ZERO;
-            return Self { entries, tail };
+            return Self {
+                entries,
+                planes: None,
+                tail,
+            };
         };
         let mut rest = mass(order, scaled, levels, kernel, bits);
         each_overlap(
@@ -111,7 +118,11 @@ impl Spill {
             },
         );
         let tail = rest.magnitude().sqrt();
-        Self { entries, tail }
+        Self {
+            entries,
+            planes: None,
+            tail,
+        }
     }
 }
 

@@ -144,3 +144,37 @@ fn like_terms_are_added_and_zero_terms_still_widen_the_hull() {
     assert_eq!(potential.components[0].legendre, [2]);
     assert_eq!(potential.hull(), [0, 5]);
 }
+
+#[test]
+fn the_summands_of_a_formula_are_localised_together_as_they_are_alone() {
+    for mut random in cases(10) {
+        let summand = |_| super::Summand {
+            pauli: 0,
+            support: [(-5, 3).into(), (7, 3).into()],
+            sampled: None,
+            legendre: (0..random.size(1..=40))
+                .map(|_| random.fraction(3))
+                .collect(),
+            height: Bound::ZERO,
+            remainder: Bound::ZERO,
+            extent: [Bound::ZERO; 2],
+        };
+        let potential = Potential::new(&[], &(0..5).map(summand).collect::<Vec<_>>(), &[]);
+        let group: Vec<_> = potential.components.iter().collect();
+        let (centre, half_width) = (
+            random.fraction(1) / 2u8,
+            Rational::from((random.int(1..=9), 9)),
+        );
+        let together = potential.local_polynomials(&group, &centre, &half_width, 24);
+        for (component, local) in group.iter().zip(together) {
+            let alone = potential.local_polynomial(component, &centre, &half_width, 600);
+            assert_eq!(local.len(), alone.len());
+            assert!(
+                local
+                    .iter()
+                    .zip(alone)
+                    .all(|(a, b)| a.clone().widened(b.radius()).holds(b.mid()))
+            );
+        }
+    }
+}

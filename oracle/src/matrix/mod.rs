@@ -15,6 +15,7 @@ mod kernel;
 mod limbs;
 mod operator;
 mod panel;
+mod planes;
 mod product;
 mod solve;
 #[cfg(test)]
@@ -27,4 +28,5 @@ pub(crate) use fixed::Fixed;
 pub(crate) use limbs::{LIMB_BITS, PANEL_WIDTH, frobenius, position_below, weight};
 pub(crate) use operator::Operator;
 pub(crate) use panel::Panel;
+pub(crate) use planes::Planes;
 pub(crate) use solve::{Singular, solve};

@@ -94,6 +94,17 @@ impl Operator {
         }
     }
 
+    /// The diagonal matrix whose entries are those of a single column.
+    pub(crate) fn diagonal(entries: &Fixed) -> Self {
+        let mut operator = Self::new(entries);
+        for block in &mut operator.blocks {
+            let spans = block.starts.windows(2).enumerate();
+            let filled = spans.filter(|(_, span)| span[0] < span[1]);
+            block.columns = filled.map(|(row, _)| column(row)).collect();
+        }
+        operator
+    }
+
     /// The identity times the real part of a 1 × 1 matrix.
     pub(crate) fn real_scalar(size: usize, value: &Fixed) -> Self {
         let repeated = |block: Block| Block {

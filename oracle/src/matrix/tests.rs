@@ -3,7 +3,7 @@
 use rug::Rational;
 
 use super::{
-    Accumulator, Enclosure, Fixed, LIMB_BITS, Operator, PANEL_WIDTH, Panel, Singular, solve,
+    Accumulator, Enclosure, Fixed, LIMB_BITS, Operator, PANEL_WIDTH, Panel, Planes, Singular, solve,
 };
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::testing::{Dense, Random, cases, reference};
@@ -223,4 +223,26 @@ fn an_enclosure_that_holds_a_singular_matrix_is_refused() {
 #[should_panic(expected = "would not be exact")]
 fn a_divisor_past_the_limit_is_not_trusted() {
     Accumulator::new(1, -1).finish(1 << 28);
+}
+
+#[test]
+fn a_combination_of_real_matrices_is_enclosed_at_every_floor() {
+    for mut random in cases(100) {
+        let (rows, cols, floor) = (random.size(1..=4), random.size(1..=4), random.int(-5..=-1));
+        let (mut exact, mut summands) = (Dense::new(rows, cols, |_, _| 0), Vec::new());
+        for _ in 0..random.size(1..=30) {
+            // A large matrix shows the rounding of its weight, and small ones that of the sum.
+            let matrix = match random.one_in(20) {
+                true => {
+                    digits(&mut random, rows, cols).gathered(rows, cols, |i, j| Some([i, j, 0]))
+                }
+                false => Dense::new(rows, cols, |_, _| random.real()).rounded(floor - 2),
+            };
+            let weight = reference(random.real()) / 3u8;
+            exact = &exact + &Dense::of(&matrix).scaled(&weight);
+            summands.push((Planes::new(&matrix.into()), Ball::new(300, &weight)));
+        }
+        let summands: Vec<_> = summands.iter().map(|(a, b)| (a, b)).collect();
+        exact.assert_in(&Planes::combination(&summands, floor).unwrap());
+    }
 }

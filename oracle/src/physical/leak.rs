@@ -10,7 +10,7 @@ use rug::Rational;
 use crate::Model;
 use crate::ball::{Ball, Bound};
 use crate::guide::Spills;
-use crate::matrix::{Enclosure, Fixed, PANEL_WIDTH, Panel};
+use crate::matrix::{Enclosure, Fixed, PANEL_WIDTH, Panel, Planes};
 use crate::scatter::{Attempt, Effort, Generator, Legendre, Shape, Slab};
 
 /// A measured size, split into what the midpoints show and what rounding may add to that.
@@ -117,6 +117,12 @@ impl<'a> Leaks<'a> {
             .filter(|(shape, weight)| shape.pauli == pauli && !weight.is_zero())
             .map(|&(shape, weight)| (&self.spills.profiles[shape.profile], weight))
             .collect();
+        if let Some(planes) = (summands.iter())
+            .map(|&(spill, weight)| Some((spill.planes.as_ref()?, weight)))
+            .collect::<Option<Vec<_>>>()
+        {
+            return Planes::combination(&planes, self.effort.floor());
+        }
         let (rows, cols) = (self.spills.rows, attempt.basis.leads.levels + 1);
         let entry = |index: usize| {
             let mut sum = None;
@@ -129,7 +135,7 @@ impl<'a> Leaks<'a> {
             Some((index / cols, index % cols, sum?.into()))
         };
         let entries = (0..rows * cols).filter_map(entry);
-        (!summands.is_empty()).then(|| Enclosure::new(rows, cols, self.effort.floor(), entries))
+        Some(Enclosure::new(rows, cols, self.effort.floor(), entries))
     }
 
     /// The kept rows of Σ weight·Q(σ ⊗ f)P, in the coordinates of the slab's series.

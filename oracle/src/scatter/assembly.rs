@@ -6,7 +6,7 @@ use super::slab::{Shape, Slab};
 use crate::Model;
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::guide::triangle;
-use crate::matrix::{Enclosure, Fixed, weight};
+use crate::matrix::{Enclosure, Fixed, Planes, weight};
 
 impl Slab<'_> {
     pub(crate) fn generator(&self) -> Generator {
@@ -92,9 +92,13 @@ impl Slab<'_> {
         let present = weights
             .iter()
             .filter(|(shape, weight)| shape.pauli == pauli && !weight.is_zero());
-        let summands: Vec<_> = present
-            .map(|&(shape, weight)| (&overlaps[shape.profile], weight))
-            .collect();
+        let (mut summands, mut sampled) = (Vec::new(), Vec::new());
+        for &(shape, weight) in present {
+            match overlaps[shape.profile].planes() {
+                Some(planes) => sampled.push((planes, weight)),
+                None => summands.push((&overlaps[shape.profile], weight)),
+            }
+        }
         let entry = |(i, j)| {
             let mut sum = None;
             for (overlaps, weight) in &summands {
@@ -106,13 +110,15 @@ impl Slab<'_> {
             Some((i, j, sum?))
         };
         let levels = basis.leads.levels;
-        (!summands.is_empty()).then(|| {
+        let exact = (!summands.is_empty()).then(|| {
             Enclosure::symmetric(
                 levels + 1,
                 effort.floor(),
                 triangle(levels).filter_map(entry),
             )
-        })
+        });
+        let sampled = Planes::combination(&sampled, effort.floor());
+        exact.into_iter().chain(sampled).reduce(|a, b| a.plus(&b))
     }
 
     /// The share of M that comes from shapes with the given weights, plus `free`.

@@ -75,7 +75,7 @@ impl Attempt<'_> {
                 Model::Dirac => &[(0, 0), (1, 1)],
             };
             for (i, j) in
-                triangle(leads.levels).filter(|&(i, j)| self.overlaps[profile].get(i, j).is_some())
+                triangle(leads.levels).filter(|&(i, j)| self.overlaps[profile].links(i, j))
             {
                 for (m, n) in shifts
                     .iter()

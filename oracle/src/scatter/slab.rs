@@ -67,10 +67,10 @@ impl<'a> Slab<'a> {
         );
         let scale = Ball::new(bits, half_width.clone() / &attempt.basis.kappa);
         let mut polynomials: BTreeMap<_, Vec<Ball>> = BTreeMap::new();
-        for component in components {
-            let local = attempt
-                .potential
-                .local_polynomial(component, &centre, &half_width, bits);
+        let locals = (components.chunk_by(|a, b| a.pieces == b.pieces)).flat_map(|group| {
+            (attempt.potential).local_polynomials(group, &centre, &half_width, bits)
+        });
+        for (component, local) in components.iter().zip(locals) {
             let sum = polynomials
                 .entry(Shape {
                     pauli: component.pauli,

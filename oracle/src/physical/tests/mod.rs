@@ -1,6 +1,7 @@
 //! Each number of the theorem against its true value, and the whole bound against higher levels.
 
 mod containment;
+mod formulas;
 mod grid;
 mod numbers;
 
