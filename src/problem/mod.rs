@@ -191,6 +191,7 @@ impl Problem {
         energies: Vec<Exact>,
     ) -> Result<Self> {
         let problem = self.rebuilt(model, energies, self.terms.clone())?;
+        (self.projection_errors.iter()).try_for_each(|record| check_pauli(model, record.pauli))?;
         Ok(problem.with_projection_errors(self.projection_errors.clone()))
     }
 

@@ -148,21 +148,20 @@ impl Reader {
         let problem =
             root.check(problem.and_then(|p| p.with_formulas(formulas)?.with_levels(levels)))?;
         let projections = projections.map_or(&[][..], Node::items).iter();
-        let errors = projections.map(|node| self.projection(node));
+        let errors = projections.map(|node| self.projection(model, node));
         Ok(problem.with_projection_errors(errors.collect::<Read<_>>()?))
     }
 
-    fn projection(&self, node: &Node) -> Read<ProjectionError> {
-        let [support, error, sampling] =
-            node.fields("a projection", ["support", "error", "sampling"])?;
-        let support = self.support(node.require(support, "support")?)?;
-        let error = self.number(node.require(error, "error")?)?;
-        let sampling = sampling.map(|node| self.number(node)).transpose()?;
-        node.check(ProjectionError::new(
-            support,
-            error,
-            sampling.unwrap_or_default(),
-        ))
+    fn projection(&self, model: Model, node: &Node) -> Read<ProjectionError> {
+        let keys = ["pauli", "support", "error", "bias"];
+        let [pauli, support, error, bias] = node.fields("a projection", keys)?;
+        let record = ProjectionError {
+            pauli: pauli.map_or(Ok(Pauli::Sigma0), |index| read_pauli(model, index))?,
+            support: self.support(node.require(support, "support")?)?,
+            error: self.number(node.require(error, "error")?)?,
+            bias: bias.map_or(Ok(Exact::default()), |node| self.number(node))?,
+        };
+        node.check(record.checked())
     }
 
     fn support(&self, ends: &Node) -> Read<[Exact; 2]> {

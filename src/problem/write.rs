@@ -42,13 +42,13 @@ fn formula(term: &FormulaTerm) -> String {
     serde_json::Value::from(term.formula().unwrap_or("<function>")).to_string()
 }
 
-fn projection(record: &ProjectionError) -> Vec<(&'static str, String)> {
-    let mut keys = vec![
-        ("support", list(record.support())),
+fn projection(record: &ProjectionError) -> [(&'static str, String); 4] {
+    [
+        ("pauli", record.pauli.index().to_string()),
+        ("support", list(&record.support)),
         ("error", literal(&record.error)),
-    ];
-    keys.extend((!record.sampling.is_zero()).then(|| ("sampling", literal(&record.sampling))));
-    keys
+        ("bias", literal(&record.bias)),
+    ]
 }
 
 impl fmt::Display for Problem {

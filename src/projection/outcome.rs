@@ -94,18 +94,24 @@ impl Projection {
     /// `problem` with the terms added as a multiple of `pauli`, and their error on record for
     /// [`effect`](super::effect).
     pub fn add_to(&self, problem: &Problem, pauli: Pauli) -> Result<Problem> {
-        let mut error = self.error() * self.found.norm;
+        let mut bias = self.found.bias;
+        if let Origin::Grid { interpolation, .. } = self.origin {
+            bias += interpolation * self.found.norm;
+        }
         if self.shortfall == Some(Shortfall::Unresolved) {
             // As if the feature filled the gap between two test points.
             let length = (&self.support[1] - &self.support[0]).to_f64();
-            error = error.max(self.largest * (length / TEST_POINTS[0] as f64).sqrt());
+            bias += self.largest * (length / TEST_POINTS[0] as f64).sqrt();
         }
-        let sampling = match self.origin {
-            Origin::Grid { ambiguity, .. } => ambiguity * self.found.norm,
-            _ => 0.0,
-        };
-        let [error, sampling] = [error, sampling].map(|norm| format!("{norm:.2e}").parse());
-        let record = ProjectionError::new(self.support.clone(), error?, sampling?)?;
+        let [error, bias] =
+            [self.error() * self.found.norm, bias].map(|norm| format!("{norm:.1e}").parse());
+        let record = ProjectionError {
+            pauli,
+            support: self.support.clone(),
+            error: error?,
+            bias: bias?,
+        }
+        .checked()?;
         let added = self
             .terms()
             .iter()
@@ -144,6 +150,7 @@ impl fmt::Display for Projection {
             Origin::Grid {
                 shape: [columns, rows],
                 ambiguity,
+                ..
             } => write!(
                 f,
                 "\nthat is against the interpolant of {columns} × {rows} samples; linear and cubic \

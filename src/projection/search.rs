@@ -30,6 +30,8 @@ pub(super) struct Approximation {
     pub norm: f64,
     /// The parts of the relative L² error that are due to x and to y, estimated by quadrature.
     pub errors: [f64; 2],
+    /// The L² norm of the smooth parts that were dropped for being small.
+    pub bias: f64,
 }
 
 impl Approximation {
@@ -135,7 +137,8 @@ fn project_on(
     let written: Vec<_> = (strips.par_iter())
         .map(|strip| strip.terms(&transverse, basis, allowance, quantum))
         .collect::<Result<_>>()?;
-    let missed = [0, 1].map(|axis| written.iter().map(|(_, missed)| missed[axis]).sum::<f64>());
+    let [in_x, in_y, smooth] =
+        [0, 1, 2].map(|axis| written.iter().map(|(_, missed)| missed[axis]).sum::<f64>());
     let terms: Vec<_> = written.into_iter().flat_map(|(terms, _)| terms).collect();
     if terms.len() > limits::TERMS {
         return Err(Error::input(format!(
@@ -149,7 +152,8 @@ fn project_on(
         norm: square_norm.sqrt(),
         terms,
         pieces: strips.len(),
-        errors: missed.map(|part| (part / square_norm.max(f64::MIN_POSITIVE)).sqrt()),
+        bias: smooth.max(0.0).sqrt(),
+        errors: [in_x, in_y].map(|part| (part / square_norm.max(f64::MIN_POSITIVE)).sqrt()),
     })
 }
 

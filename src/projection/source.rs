@@ -20,6 +20,8 @@ pub(super) enum Origin {
         shape: [usize; 2],
         /// How far linear and cubic interpolation are apart, relative to the potential.
         ambiguity: f64,
+        /// How far the chosen interpolant is from one of two degrees more, likewise.
+        interpolation: f64,
     },
     Image,
 }

@@ -12,6 +12,8 @@ use crate::{Exact, Result, Term};
 /// Panels of the rule in x are no longer than this, and there are at least this many to a piece.
 const PANEL: f64 = 0.25;
 const LEAST_PANELS: f64 = 4.0;
+/// Parts of up to this degree, in the constant and in so many orders, are smooth.
+const SMOOTH: usize = 2;
 /// Sections expanded in one matrix product.
 const BATCH: usize = 32;
 
@@ -108,8 +110,8 @@ impl Strip {
         self.series.truncate(index);
     }
 
-    /// The terms, with coefficients rounded to multiples of 10^`quantum`, and the squared errors in
-    /// x and y. Where the basis leaves the choice open, the smallest parts are dropped, up to a
+    /// The terms, with coefficients rounded to multiples of 10^`quantum`, and the squared errors: in
+    /// x, in y, and the part of those that is smooth. Where the basis leaves the choice open, the smallest parts are dropped, up to a
     /// squared norm of `allowance`.
     pub fn terms(
         &self,
@@ -117,21 +119,27 @@ impl Strip {
         basis: &Basis,
         allowance: f64,
         quantum: i32,
-    ) -> Result<(Vec<Term>, [f64; 2])> {
+    ) -> Result<(Vec<Term>, [f64; 3])> {
         let (length, share) = (self.length, allowance / self.series.len() as f64);
         let square = |j: usize, c: f64| c * c * length / (2 * j + 1) as f64;
-        let (mut terms, mut missed) = (Vec::new(), [self.missed_in_x, self.missed_in_y]);
+        let (mut terms, mut missed) = (Vec::new(), [self.missed_in_x, self.missed_in_y, 0.0]);
         for (index, series) in self.series.iter().enumerate() {
             let (profile, norm) = across.profile(index);
             let tail = |from| self.tail(index, from);
+            let smooth = |from: usize| match index <= SMOOTH {
+                true => tail(from) - tail(from.max(SMOOTH + 1)),
+                false => 0.0,
+            };
             let optional = basis.order.is_none() || profile.order().is_none();
             if optional && tail(0) <= share {
                 missed[1] += tail(0);
+                missed[2] += smooth(0);
                 continue;
             }
             let shortened = (1..series.len()).find(|&j| basis.degree.is_none() && tail(j) <= share);
             let count = shortened.unwrap_or(series.len());
             missed[0] += tail(count);
+            missed[2] += smooth(count);
             let mut legendre = Vec::new();
             for (j, &c) in series[..count].iter().enumerate() {
                 let units = (c / norm * 10f64.powi(-quantum)).round();
@@ -140,6 +148,9 @@ impl Strip {
                 legendre.push(rounded);
             }
             terms.push(Term::new(self.support.clone(), legendre, profile)?);
+        }
+        if terms.is_empty() {
+            missed[2] = self.square_norm;
         }
         Ok((terms, missed))
     }

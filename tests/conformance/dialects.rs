@@ -211,7 +211,7 @@ fn an_ambiguous_or_damaged_table_is_refused_with_its_line_and_cause() {
         (with(3, 0, "#N/A"), [":5", "`#N/A`"]),
         (with(0, 0, "#DIV/0!"), [":2", "`#DIV/0!`"]),
         (with(3, 5, ""), [":5", "empty"]),
-        (with(3, 5, "0.5+0.1i"), [":5", "not a number"]),
+        (with(3, 5, "0.5+0.1i"), [":5", "not a real number"]),
         (with(3, 5, "1e999999999"), [":5", "limit"]),
         (with(3, 5, "\"0.5"), [":5", "quotation mark"]),
         (bare(&with(0, 5, "oops")), [":1", "`oops`"]),

@@ -42,9 +42,15 @@ impl Samples {
     }
 
     pub fn interpolated(self, cubic: bool) -> Result<Source> {
+        let ambiguity = self.distance::<2, 4>();
         let origin = Origin::Grid {
             shape: self.axes.each_ref().map(Vec::len),
-            ambiguity: self.ambiguity(),
+            ambiguity,
+            interpolation: if cubic {
+                self.distance::<4, 6>()
+            } else {
+                ambiguity
+            },
         };
         let (support, edges) = (self.support.clone(), self.axes.clone());
         let window = [edges[1][0], edges[1][edges[1].len() - 1]];
@@ -53,9 +59,9 @@ impl Samples {
         Ok(source.sampled(origin, edges, if cubic { 3 } else { 1 }))
     }
 
-    /// How far linear and cubic interpolation are apart, relative to the potential, in the mean
+    /// How far the interpolants of two widths are apart, relative to the potential, in the mean
     /// square over the cells' centres: a measure of what the samples leave open.
-    fn ambiguity(&self) -> f64 {
+    fn distance<const COARSE: usize, const FINE: usize>(&self) -> f64 {
         let (mut apart, mut size) = (0.0, f64::MIN_POSITIVE);
         for y in self.axes[1].windows(2) {
             for x in self.axes[0].windows(2) {
@@ -64,9 +70,9 @@ impl Samples {
                     x[0].midpoint(x[1]),
                     y[0].midpoint(y[1]),
                 );
-                let cubic = self.at::<4>(x, y);
-                apart += area * (cubic - self.at::<2>(x, y)).powi(2);
-                size += area * cubic * cubic;
+                let fine = self.at::<FINE>(x, y);
+                apart += area * (fine - self.at::<COARSE>(x, y)).powi(2);
+                size += area * fine * fine;
             }
         }
         (apart / size).sqrt()

@@ -94,7 +94,23 @@ pub fn matrix(
     }
 
     let first_columns: Vec<_> = (0..width.min(3)).map(column).collect();
+    // Whole parts and decimals, if the commas of `0,25,1,75` are of both kinds.
+    let total = |first: usize| {
+        rows.iter()
+            .flat_map(|row| row.iter().skip(first).step_by(2))
+            .map(|v| v.abs())
+            .sum::<f64>()
+    };
+    let is_split = width % 2 == 0
+        && text.contains(',')
+        && !text.contains(['.', ';', '\t', '/'])
+        && total(1) > 2.0 * total(0);
     let doubts = [
+        (
+            is_split,
+            lines[0],
+            "every other comma could be a decimal mark",
+        ),
         (
             !matrix.has_header && stands_apart(&rows, &samples.axes[0]),
             lines[0],

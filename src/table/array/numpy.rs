@@ -14,7 +14,7 @@ use crate::{Error, Result, Scattering};
 const MAX_HEADER: usize = 10_000;
 /// Opening brackets in a header, whose parser takes exponential time over nested ones.
 const MAX_BRACKETS: usize = 2;
-const RECORDS: &str = "an array of records";
+const RECORDS: &str = "records";
 
 pub fn read_npy(bytes: &[u8]) -> Result<Workspace> {
     let mut workspace = Workspace::default();

@@ -97,7 +97,7 @@ impl Workspace {
 
     pub fn skip(&mut self, name: &str, kind: &str) {
         self.unread.push(match name {
-            "" => kind.into(),
+            "" => format!("an array ({kind})"),
             _ => format!("{} ({kind})", quoted(name)),
         });
     }

@@ -180,7 +180,9 @@ fn judge_preamble(
     warnings: &mut Vec<String>,
 ) -> Result<bool> {
     let (usual, mut splitters) = (layout.usual_header(), Splitters::default());
-    let (mut titles, mut is_labelled) = (Vec::<Line<'_>>::new(), false);
+    let is_named = |(line, _): &(Line<'_>, _)| line.opens_with_name();
+    let mut is_labelled = width > layout.required && sheet.first.as_ref().is_some_and(is_named);
+    let mut titles = Vec::new();
     for (index, &line) in sheet.above.iter().enumerate() {
         let splits = splitters.each(&names::as_names(line.text));
         let fits = |names: &[String]| {
@@ -218,8 +220,11 @@ fn judge_preamble(
                  remove the line if they stand in that one"
             )));
         }
-        let may_name_columns =
-            header.known() > 1 || (list.is_some() && sheet::numbers(&header.names) == 0);
+        // One word more may introduce the names, as in `# columns: a b c`.
+        let is_like_names = |(_, names): &(u8, Vec<String>)| {
+            (width..=width + 1).contains(&names.len()) && sheet::numbers(names) == 0
+        };
+        let may_name_columns = header.known() > 1 || splits.iter().any(is_like_names);
         if line.is_comment() && may_name_columns {
             let cause =
                 format!("{text} is skipped as a comment, so the columns are taken to be {usual}");

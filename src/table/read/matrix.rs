@@ -7,7 +7,7 @@ use std::fmt::Display;
 
 use super::line::{self, Cells, Splitter, Splitters};
 use super::sheet::{self, DecimalMarks, Line, Sheet};
-use super::{names, number};
+use super::{names, nested, number};
 use crate::Result;
 use crate::error::quoted;
 
@@ -38,6 +38,8 @@ impl<T> Matrix<T> {
         (most_cells, is_stack): (usize, bool),
         mut value: impl FnMut(&str) -> Result<T>,
     ) -> Result<Self> {
+        let unnested = nested::as_rows(text, if is_stack { 3 } else { 2 });
+        let text = unnested.as_deref().unwrap_or(text);
         let mut sheet = Sheet::open(text, source, MAX_LINE, &mut |_, cells| is_row(cells))?;
         if starts_with_column_numbers(&sheet) {
             sheet.demote_first_row();
@@ -79,6 +81,7 @@ impl<T> Matrix<T> {
                 labels.extend(cells.next().map(|(_, label)| label.to_owned()));
             }
             let row = cells.map(|(column, cell): (usize, &str)| match cell {
+                "" if column == 1 && matrix.rows.is_empty() => Err(fault("column 1: the cell is empty; if the first row and column hold coordinates, write the values alone".into())),
                 "" => Err(fault(format!("column {column}: the cell is empty"))),
                 _ => (marks.check(cell, line.number).and_then(|()| value(cell)))
                     .map_err(|cause| fault(format!("column {column}: {cause}"))),

@@ -5,6 +5,7 @@ mod energy;
 mod line;
 pub(crate) mod matrix;
 mod names;
+mod nested;
 pub(crate) mod number;
 pub(crate) mod rows;
 pub(crate) mod sheet;

@@ -1,11 +1,11 @@
 //! `edgewave project`: formulas, grids and images.
 
-mod common;
-
 use std::f64::consts::PI;
 
-use common::{Run, Scratch, edgewave};
-use edgewave::{Model, Pauli, Problem, Profile};
+use edgewave::projection::{self, Basis, Grid, Source};
+use edgewave::{Levels, Model, Pauli, Problem, Profile, Progress, Quantity, Solver};
+
+use crate::common::{Run, Scratch, edgewave};
 
 fn project(options: &str, more: &[&str]) -> Run {
     let words = ["project"].into_iter().chain(options.split_whitespace());
@@ -277,15 +277,103 @@ fn bad_input_is_refused_with_its_cause() {
             "seems to hold coordinates",
         ),
         ("0,1,2,3\n5,5,5,5\n6,6,6,6\n", extent, "column numbers"),
-        (",0,1\n0,5,5\n1,6,6\n", extent, "grid.csv:1: column 1"),
         (
             "1,2\n#REF!,4\n5,6\n",
             extent,
             "grid.csv:2: column 1: `#REF!`",
         ),
         ("1,2,3\n4,5\n", extent, "grid.csv:2: this row has 2 cells"),
-        ("1.5;2\n1,234;5\n", extent, "mix points and commas"),
+        ("1.5;2\n1,234;5\n", extent, "one decimal mark"),
     ] {
         project(options, &["--grid", &scratch.file("grid.csv", text)]).fails(2, &[cause]);
     }
+}
+
+/// The change of S from a fine projection of `truth` to that of `source`, and its estimate.
+fn change_and_estimate(source: &Source, basis: Basis, truth: &Source) -> [f64; 2] {
+    let (guide, quiet): (Problem, _) = (
+        "energies = [1.2, 1.8]".parse().unwrap(),
+        Progress::default(),
+    );
+    let [(coarse, problem), (fine, _)] = [
+        (source, basis),
+        (truth, Basis::new().with_tolerance(1e-10).unwrap()),
+    ]
+    .map(|(source, basis)| {
+        let projection = projection::project(source, &basis, &quiet).unwrap();
+        let problem = projection
+            .add_to(&guide, Pauli::Sigma0)
+            .unwrap()
+            .with_levels(Levels::Fixed(20))
+            .unwrap();
+        (Solver::new().solve(&problem, Quantity::S).unwrap(), problem)
+    });
+    let pairs = coarse.matrices().iter().zip(fine.matrices());
+    let changes = pairs.flat_map(|(a, b)| {
+        a.matrix()
+            .iter()
+            .zip(b.matrix())
+            .map(|(a, b)| (a - b).norm())
+    });
+    // Through the file, as the commands get it.
+    let problem = problem.to_string().parse().unwrap();
+    [
+        changes.fold(0.0, f64::max),
+        projection::effect(&problem, Quantity::S, &quiet)
+            .unwrap()
+            .unwrap(),
+    ]
+}
+
+#[test]
+fn the_effect_on_s_is_estimated_from_above_and_not_far_above() {
+    let formula =
+        |reach: i64, text| Source::formula([(-reach).into(), reach.into()], None, text).unwrap();
+    let within = |tolerance| Basis::new().with_tolerance(tolerance).unwrap();
+    let (bump, dipole) = (
+        formula(2, "2*exp(-x^2 - (y - 1)^2)"),
+        formula(3, "x*exp(-x^2 - (y - 0.5)^2)"),
+    );
+    // Its faint shelf is dropped whole, where no stand-in from the terms can see it.
+    let shelf = formula(4, "exp(-y^2)*((x < 0)*exp(-4*(x + 2)^2) + 1e-5*(x > 0))");
+    let grid = || Grid::load("examples/potentials/dipole.csv", None).unwrap();
+    for (source, basis, truth) in [
+        (&bump, within(1e-2), &bump),
+        (&bump, within(1e-5), &bump),
+        (&bump, Basis::new().with_order(0).with_degree(1), &bump),
+        (&shelf, within(1e-3), &shelf),
+        (&grid().linear().unwrap(), Basis::new(), &dipole),
+        (&grid().cubic().unwrap(), Basis::new(), &dipole),
+    ] {
+        let [change, estimate] = change_and_estimate(source, basis, truth);
+        assert!(
+            change < estimate && estimate < 300.0 * change,
+            "{source:?} {basis:?}: {change:e} {estimate:e}"
+        );
+    }
+}
+
+#[test]
+fn solve_reports_the_effect_and_check_does_not_blame_a_table_for_it() {
+    let scratch = Scratch::new();
+    let [coarse, fine] = ["1e-3", "1e-9"].map(|tolerance| {
+        let text = project(
+            "--formula exp(-x^2-(y-1)^2) --support 0,1 --levels 12 --tol",
+            &[tolerance],
+        )
+        .ok();
+        scratch.file(tolerance, text)
+    });
+    edgewave(&["solve", &coarse]).fails(0, &["a projection", "an estimate"]);
+    let table = scratch.file("s.csv", edgewave(&["solve", &fine]).ok());
+    edgewave(&["check", &coarse, &table]).ok();
+
+    // Without the record, as released files are, the terms are the problem.
+    let text = std::fs::read_to_string(&coarse).unwrap();
+    let bare = scratch.file("bare.toml", text.split("[[projection]]").next().unwrap());
+    assert!(!edgewave(&["solve", &bare]).stderr.contains("projection"));
+    assert_eq!(edgewave(&["check", &bare, &table]).status, 1);
+
+    let both = project("--formula x --support 2,3 --pauli 1 --add-to", &[&coarse]).ok();
+    assert_eq!(both.matches("[[projection]]").count(), 2);
 }
