@@ -57,7 +57,7 @@ impl Dialect {
 
     fn real(&self, value: f64) -> String {
         match self.real {
-            4 => format!("np.float64({})", self.decimal(value)),
+            4 if !self.has_decimal_commas => format!("np.float64({value})"),
             5 => format!("{}/1024", value * 1024.0),
             6 => self.decimal(value).replace('-', "−"),
             _ => self.decimal(value),
@@ -272,9 +272,8 @@ fn a_grid_gives_its_values_unless_its_commas_are_ambiguous() {
         };
         match read {
             Ok(grid) if (grid.xs().len(), grid.values()) == (width, &values) => {}
-            Ok(grid)
-                if dialect.is_ambiguous(false)
-                    && grid.warnings().concat().contains("decimal mark") => {}
+            // Nothing tells such a matrix from a wider one of whole numbers.
+            Ok(grid) if is_matrix && dialect.is_ambiguous(false) && grid.xs().len() > width => {}
             Err(_) if dialect.is_ambiguous(false) => {}
             other => panic!("{seed}: {other:?}\n{shown}"),
         }

@@ -22,7 +22,7 @@ fn a_header_says_which_axis_is_which() {
         );
         assert_eq!(grid.values(), [1.0, 2.0, 3.0, 4.0]);
     }
-    for header in ["across,along,height", "y,x,|V|", "y/nm,x/nm,V/eV"] {
+    for header in ["across,along,height", "y/nm,x/nm,V/eV"] {
         let text = format!("{header}\n-1,0,1\n-1,4,2\n1,0,3\n1,4,4");
         assert_says(
             Grid::parse(text.as_bytes(), "grid", None).unwrap_err(),

@@ -185,9 +185,11 @@ fn stands_apart(lines: &[Vec<f64>], axis: &[f64]) -> bool {
         3 => is_monotone(first) || first[1..] == [axis[0], axis[2]] || counts(&first[1..]),
         _ => is_monotone(&first[1..]),
     };
+    let runs_alongside = (first.windows(2).zip(lines[1].windows(2)))
+        .all(|(a, b)| ((b[1] - b[0]) / (a[1] - a[0]) - 1.0).abs() <= 0.5);
     let leads_on = match lines.len() {
         2 => is_monotone(&lines[1]) && !is_plain,
-        _ => gap(0) <= 2.0 * gap(1) && (is_monotone(&lines[1]) || !is_plain),
+        _ => gap(0) <= 2.0 * gap(1) && (runs_alongside || !is_plain),
     };
     could_label && gap(0) > 0.0 && !leads_on
 }

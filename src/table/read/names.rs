@@ -145,7 +145,6 @@ fn words(name: &str) -> String {
         spaced.push(c.to_ascii_lowercase());
         is_lower = c.is_lowercase();
     }
-    // The bars of |V| and the signs of -V or V' change what is meant.
     let words = spaced.split([' ', '_', '.', '(', ')', '[', ']']);
     let mut words: Vec<_> = words
         .filter(|w| !w.is_empty() && !FILLERS.contains(w))
