@@ -24,7 +24,7 @@ const TOLERANCE: f64 = 1e-10;
 /// Closed levels kept at the least, and beyond the highest order. One digit needs no more.
 const CLOSED_LEVELS: [usize; 2] = [24, 8];
 
-/// An estimate, meant to be some ten times too high, of how far an entry of `quantity` is from that
+/// An estimate, often some tens of times too high, of how far an entry of `quantity` is from that
 /// of the formulas, grids or images that were [projected](super::Projection::add_to) to make
 /// `problem`. `None` if it records no projection.
 ///

@@ -1,10 +1,12 @@
 //! Seeded mutations of good input: each parser answers or refuses, and never panics.
 
 use std::panic::catch_unwind;
+use std::sync::LazyLock;
 
+use edgewave::conformance::{Answer, Question};
 use edgewave::projection::{Grid, Source};
 use edgewave::table::Table;
-use edgewave::{FormulaTerm, Problem};
+use edgewave::{FormulaTerm, Problem, Quantity};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -71,6 +73,19 @@ fn fuzz_all(rounds: usize) {
     grids.extend(files.map(|path| std::fs::read(path).unwrap()));
     fuzz(rounds, &grids, |bytes| {
         matrix(bytes).is_ok() | Grid::parse(bytes, "grid", None).is_ok()
+    });
+
+    let answers = ["ragged", "stack"].into_iter().flat_map(written);
+    let answers: Vec<_> = answers.map(|path| std::fs::read(path).unwrap()).collect();
+    fuzz(rounds / 10, &answers, |bytes| {
+        static QUESTION: LazyLock<Question> = LazyLock::new(|| {
+            Question::new(
+                "levels = 1\nenergies = [1.5, 1.8]".parse().unwrap(),
+                Quantity::S,
+            )
+            .unwrap()
+        });
+        QUESTION.check(Answer::from_bytes("s", bytes)).is_ok()
     });
 
     fuzz(rounds, &[TOML.into(), JSON.into()], |bytes| {

@@ -14,13 +14,15 @@ use crate::{Error, Exact, Result};
 const MAX_CHARACTERS: usize = 4000;
 const MAX_NESTING: usize = 100;
 
-/// MATLAB's elementwise operators, NumPy's prefix and a typeset minus, each with a plain form that
+/// MATLAB's elementwise operators, Python's prefixes and a typeset minus, each with a plain form that
 /// keeps the columns.
-const SPELLINGS: [(&str, &str); 5] = [
+const SPELLINGS: [(&str, &str); 7] = [
     (".*", " *"),
     ("./", " /"),
     (".^", " ^"),
+    ("numpy.", "      "),
     ("np.", "   "),
+    ("math.", "     "),
     ("−", "-"),
 ];
 
@@ -171,11 +173,33 @@ impl<'a> Parser<'a> {
         if let Some(&(_, apply)) = FUNCTIONS_OF_TWO.iter().find(|known| known.0 == name) {
             return (self.arguments()).map(|pair| Expression::Binary(apply, Box::new(pair)));
         }
+        // Some more of NumPy's functions are written out in terms of those.
+        let join = |operator, a, b| Expression::Binary(operator, Box::new([a, b]));
+        let log = |a| Expression::Unary(Unary::Log, Box::new(a));
+        let two = || Expression::Number(2.into(), 2.0);
         match name {
             "x" => Ok(Expression::X),
             "y" => Ok(Expression::Y),
             "pi" | "π" => Ok(Expression::Pi),
             "e" => Ok(Expression::E),
+            "absolute" | "fabs" => self
+                .arguments()
+                .map(|[a]| Expression::Unary(Unary::Abs, Box::new(a))),
+            "power" | "pow" => self.arguments().map(|[a, b]| join(Binary::Power, a, b)),
+            "square" => self.arguments().map(|[a]| join(Binary::Power, a, two())),
+            "exp2" => self.arguments().map(|[a]| join(Binary::Power, two(), a)),
+            "log2" => self
+                .arguments()
+                .map(|[a]| join(Binary::Divide, log(a), log(two()))),
+            "clip" => self
+                .arguments()
+                .map(|[a, low, high]| join(Binary::Min, join(Binary::Max, a, low), high)),
+            "where" | "heaviside" | "ifelse" => {
+                self.rest = unread;
+                Err(self.fault(format_args!(
+                    "in place of `{name}`, multiply by a comparison, as in (x < 0)*a + (x >= 0)*b"
+                )))
+            }
             "" => Err(self.expected("a number, a name or `(`")),
             _ => {
                 self.rest = unread;
