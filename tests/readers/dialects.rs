@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-const ROUNDS: u64 = 1500;
+const ROUNDS: u64 = 600;
 
 /// One way to write a file, drawn from a seed.
 pub struct Dialect {

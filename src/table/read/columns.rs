@@ -9,6 +9,8 @@ use crate::error::quoted;
 
 /// Bytes in a line: room for three numbers of the most digits allowed.
 const MAX_LINE: usize = 1 << 17;
+/// Rows that are searched for a complex cell.
+const LOOK_AHEAD: usize = 10_000;
 
 /// How one file holds the columns of a layout.
 #[derive(PartialEq)]
@@ -112,10 +114,8 @@ impl Columns {
         is_labelled: bool,
     ) -> Result<Self, String> {
         let width = cells - usize::from(is_labelled);
-        let ends_complex =
-            |row: Vec<String>| row.last().is_some_and(|cell| number::is_complex(cell));
         let is_complex =
-            layout.real_part() == width.checked_sub(1) && sheet.peek().any(ends_complex);
+            layout.real_part() == width.checked_sub(1) && ends_in_complex_column(sheet);
         if is_complex || (layout.required..=layout.widest_bare).contains(&width) {
             let places = (0..layout.columns.len()).map(|column| (column < width).then_some(column));
             return Ok(Self {
@@ -158,6 +158,12 @@ fn starts_with_column_numbers(sheet: &Sheet<'_>) -> bool {
         || (names::are_counting(cells) && (cells.len() > 5 || is_above_decimals()))
 }
 
+/// MATLAB writes a real entry of a complex array without its `+0i`, so one such cell is enough.
+fn ends_in_complex_column(sheet: &Sheet<'_>) -> bool {
+    let mut rows = sheet.peek().take(LOOK_AHEAD);
+    rows.any(|row| row.last().is_some_and(|cell| number::is_complex(cell)))
+}
+
 /// Whether each row starts with a label that the header leaves out, as R and pandas print it.
 fn has_row_numbers(sheet: &Sheet<'_>) -> bool {
     sheet
@@ -180,14 +186,16 @@ fn judge_preamble(
     warnings: &mut Vec<String>,
 ) -> Result<bool> {
     let (usual, mut splitters) = (layout.usual_header(), Splitters::default());
+    let is_complex = layout.real_part().is_some() && ends_in_complex_column(sheet);
+    let has_spare_cell = width + usize::from(is_complex) > layout.required;
     let is_named = |(line, _): &(Line<'_>, _)| line.opens_with_name();
-    let mut is_labelled = width > layout.required && sheet.first.as_ref().is_some_and(is_named);
+    let mut is_labelled = has_spare_cell && sheet.first.as_ref().is_some_and(is_named);
     let mut titles = Vec::new();
     for (index, &line) in sheet.above.iter().enumerate() {
         let splits = splitters.each(&names::as_names(line.text));
         let fits = |names: &[String]| {
             names.len() == width
-                || (names.len() + 1 == width && width > layout.required && has_row_numbers(sheet))
+                || (names.len() + 1 == width && has_spare_cell && has_row_numbers(sheet))
         };
         // Under other delimiters than the rows', only a list can be a header: a title has spaces too.
         let mut lists = splits
