@@ -210,14 +210,11 @@ fn judge_preamble(
         }
         let header = layout.header(line.text, &mut splitters);
         let is_near_miss = fits(&header.names) && header.known() > 1;
+        // A comment is held to be a header only right above the rows, and with a known name in it.
+        let is_commented_list =
+            list.is_some() && header.known() > 0 && line.text.contains([',', ';', '\t']);
         let is_header = match line.is_comment() {
-            true => {
-                index + 1 == sheet.above.len()
-                    && (is_near_miss
-                        || (list.is_some()
-                            && header.known() > 0
-                            && line.text.contains([',', ';', '\t'])))
-            }
+            true => index + 1 == sheet.above.len() && (is_near_miss || is_commented_list),
             false => is_near_miss || list.is_some(),
         };
         let text = quoted(line.text.trim());

@@ -35,7 +35,9 @@ impl<'a> Line<'a> {
 
     /// Whether only the first cell is in quotation marks, as R writes the name of a row.
     pub fn opens_with_name(self) -> bool {
-        self.text.trim_start().starts_with('"') && self.text.matches('"').count() == 2
+        let pieces: Vec<_> = self.text.trim_start().split('"').collect();
+        // A decimal comma or a fraction is quoted for its own sake.
+        matches!(pieces[..], ["", name, _] if !name.contains([',', '.', '/']))
     }
 }
 
