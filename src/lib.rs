@@ -45,6 +45,8 @@ mod forward;
 mod proven;
 pub mod table;
 
+mod points;
+
 mod inverse;
 #[cfg(not(library_only))]
 mod plot;
@@ -66,6 +68,7 @@ pub use forward::{Field, Method, Section, Solver};
 pub use inverse::{
     Fit, Gradient, Inversion, Iteration, ObservationSet, Observations, Optimiser, Stop,
 };
+pub use points::{FieldTable, FieldValues, Points};
 pub use problem::{Exact, FormulaTerm, Levels, Model, Pauli, Problem, Profile, Term};
 pub use progress::{Observer, Progress};
 #[cfg(feature = "oracle")]

@@ -32,11 +32,20 @@ fn next_bits(bits: u32, widest: Bound, margin: u32) -> i64 {
     i64::from(bits.next_multiple_of(LIMB_BITS as u32)) + (widest.log2() - goal).max(1)
 }
 
+/// Values from inside the guide, which a job encloses in place of S.
+pub(crate) trait Readout: Sync {
+    /// How many there are for each open mode.
+    fn per_mode(&self) -> usize;
+
+    fn read<'a>(&self, attempt: &'a Attempt<'a>) -> Result<Vec<ComplexBall>, Singular>;
+}
+
 /// What all energies and all attempts have in common.
 pub(crate) struct Job<'a> {
     problem: &'a Problem,
     formulas: &'a [Formula],
     quantity: Quantity,
+    readout: Option<&'a dyn Readout>,
     /// Until there is one, the potential has only outlines of the formulas, for estimates.
     expansion: Option<Expansion>,
     potential: Potential,
@@ -57,10 +66,18 @@ impl<'a> Job<'a> {
             problem,
             formulas,
             quantity,
+            readout: None,
             expansion: None,
             pieces: potential.pieces(),
             potential,
             open_levels_suffice,
+        }
+    }
+
+    pub(crate) fn with_readout(self, readout: &'a dyn Readout) -> Self {
+        Self {
+            readout: Some(readout),
+            ..self
         }
     }
 
@@ -126,6 +143,11 @@ impl<'a> Job<'a> {
         2 * labels.levels + 2 - labels.first_rightward()
     }
 
+    fn entry_count(&self, energy: &Rational) -> usize {
+        let modes = self.mode_count(energy);
+        modes * self.readout.map_or(modes, Readout::per_mode)
+    }
+
     pub(crate) fn overlaps(&self, levels: usize, bits: u32) -> Vec<Overlaps> {
         let mut overlaps = self.potential.exact_overlaps(levels, bits);
         overlaps.extend(self.expansion.iter().flat_map(|e| e.overlaps.clone()));
@@ -134,7 +156,7 @@ impl<'a> Job<'a> {
 
     /// Radii this many bits below the last place leave, as a rule, all entries clear of ties.
     fn margin(&self, energy: &Rational) -> u32 {
-        2 * self.mode_count(energy).ilog2() + 6
+        2 * self.entry_count(energy).isqrt().ilog2() + 6
     }
 
     /// The precision to start from. It is an `f64` since it may be absurd.
@@ -143,6 +165,10 @@ impl<'a> Job<'a> {
         f64::from(wanted)
             + match self.quantity {
                 Quantity::Born => 0.0,
+                // The way down the tree loses about half as much as the way up.
+                _ if self.readout.is_some() => {
+                    1.5 * Layout::new(basis, &self.pieces, wanted).lost_bits()
+                }
                 _ => Layout::new(basis, &self.pieces, wanted).lost_bits(),
             }
     }
@@ -161,7 +187,7 @@ impl<'a> Job<'a> {
         cost.seconds *= energies.len() as f64;
         let entries = energies
             .iter()
-            .map(|energy| (self.mode_count(energy) as f64).powi(2));
+            .map(|energy| self.entry_count(energy) as f64);
         cost + Cost::of_overlaps(&self.potential, basis.leads.levels, bits)
             + Cost::of_output(entries.sum(), digits)
     }
@@ -180,6 +206,9 @@ impl<'a> Job<'a> {
     fn cost(&self, basis: &Basis, bits: f64) -> Cost {
         match self.quantity {
             Quantity::Born => Cost::of_born(&self.potential, basis.size(), bits),
+            _ if self.readout.is_some() => {
+                Layout::new(basis, &self.pieces, bits as u32).cost_with_interior(bits)
+            }
             _ => Layout::new(basis, &self.pieces, bits as u32).cost(bits),
         }
     }
@@ -219,7 +248,7 @@ impl<'a> Job<'a> {
             progress,
         };
         match self.quantity {
-            Quantity::S => attempt.s(),
+            Quantity::S => (self.readout).map_or_else(|| attempt.s(), |it| it.read(&attempt)),
             Quantity::Tr => attempt.tr(),
             Quantity::Born => Ok(born::born(
                 basis.leads,

@@ -24,6 +24,7 @@ mod budget;
 mod job;
 mod solver;
 
+mod field;
 mod gradient;
 mod physical;
 
@@ -37,6 +38,7 @@ mod testing;
 
 pub use decimal::Decimal;
 pub use error::Error;
+pub use field::{Field, field};
 pub use formula::{Binary, Expression, FormulaTerm, Unary};
 pub use gradient::{Observation, gradient};
 pub use physical::{Physical, solve_physical, truncation_bound};

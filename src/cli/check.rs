@@ -12,7 +12,7 @@ use crate::conformance::{
 };
 use crate::error::quoted;
 use crate::table::read::{self, MAX_BYTES};
-use crate::{Error, ErrorKind, Levels, Problem, Quantity, Result, files};
+use crate::{Error, ErrorKind, Levels, Points, Problem, Quantity, Result, files};
 
 /// Grade another code's results, and say what it gets wrong
 ///
@@ -80,6 +80,10 @@ pub struct Args {
     #[arg(long, value_name = "DATA.csv", conflicts_with = "run")]
     data: Option<PathBuf>,
 
+    /// Grade a field, at the points of this table with the columns x and y
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["run", "data"])]
+    points: Option<PathBuf>,
+
     /// With --run, the seconds that each case may take
     #[arg(long, value_name = "SECONDS", default_value = "300", value_parser = seconds, conflicts_with = "case")]
     timeout: Duration,
@@ -127,7 +131,12 @@ impl Args {
             Format::Json => (files::Form::Json, Report::to_json),
             Format::Junit => (files::Form::Xml, Report::to_junit),
         };
-        let inputs = self.case.iter().chain(&self.candidate).chain(&self.data);
+        let inputs = self
+            .case
+            .iter()
+            .chain(&self.candidate)
+            .chain(&self.data)
+            .chain(&self.points);
         (inputs.fold(files::Guard::new(), |guard, path| {
             guard.reads(path.as_path())
         }))
@@ -228,6 +237,7 @@ impl Args {
         if let Some(case) = case
             && self.levels.is_none()
             && self.data.is_none()
+            && self.points.is_none()
             && task.is_none_or(|task| task == case.task())
         {
             return Question::of_case(case);
@@ -256,12 +266,25 @@ impl Args {
         }
         match (
             data,
-            task.or(case.map(|case| case.task()))
+            task.or(self.points.as_ref().map(|_| Task::Field))
+                .or(case.map(|case| case.task()))
                 .unwrap_or(Task::Matrix(Quantity::S)),
         ) {
             (Some(data), _) => Ok(Question::of_data(problem, data)),
+            (None, task) if task != Task::Field && self.points.is_some() => Err(Error::input(
+                format!("--points is for a field, not for the quantity {task}"),
+            )),
             (None, Task::Matrix(quantity)) => Question::among(suite, problem, quantity),
-            (None, Task::Field) => Err(Error::input("a field that is no fixture needs its points")),
+            (None, Task::Field) => {
+                let points = match (&self.points, case) {
+                    (Some(path), _) => Some(Points::load(path)?),
+                    (None, case) => case.map_or(Ok(None), |case| case.points())?,
+                };
+                let points = points
+                    .ok_or_else(|| Error::input("a field that is no fixture needs --points"))?;
+                console::warn(points.warnings());
+                Ok(Question::of_field(problem, points))
+            }
             (None, Task::Gradient) => {
                 Err(Error::input("a gradient that is no fixture needs --data"))
             }

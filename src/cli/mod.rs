@@ -6,6 +6,7 @@ mod console;
 mod check;
 mod converge;
 mod experiment;
+mod field;
 mod fixtures;
 mod gradient;
 mod interval;
@@ -46,6 +47,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Args),
+    Field(field::Args),
     Converge(converge::Args),
     Verify(verify::Args),
     Check(check::Args),
@@ -112,6 +114,7 @@ impl Command {
     fn run(self) -> Result<Outcome> {
         match self {
             Self::Solve(args) => args.run(),
+            Self::Field(args) => args.run(),
             Self::Converge(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Check(args) => args.run(),

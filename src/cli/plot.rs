@@ -277,7 +277,7 @@ fn is_csv(path: &Path) -> bool {
     files::has_ending(path, "csv")
 }
 
-fn mode(text: &str) -> Result<Mode> {
+pub(super) fn mode(text: &str) -> Result<Mode> {
     let level = |sign: &[char]| text.trim().strip_suffix(sign)?.parse().ok();
     (level(&['-', '−'])
         .map(Mode::left)

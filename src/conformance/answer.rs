@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use crate::table::read::MAX_BYTES;
-use crate::{Gradient, Result, Solution, files};
+use crate::{FieldTable, Gradient, Result, Solution, files};
 
 /// What a code gives for a [`Question`](super::Question): matrices, derivatives, or a file's contents.
 ///
@@ -31,6 +31,7 @@ pub(super) enum Form {
     File { name: String, bytes: Vec<u8> },
     Matrices(Vec<DMatrix<Complex64>>),
     Derivatives(Vec<Vec<f64>>),
+    Field(Vec<Complex64>),
 }
 
 impl Answer {
@@ -44,6 +45,12 @@ impl Answer {
     /// A gradient: for each Legendre term, the derivative in each coefficient.
     pub fn derivatives(derivatives: Vec<Vec<f64>>) -> Self {
         Self(Form::Derivatives(derivatives))
+    }
+
+    /// ψ by energy, then by arriving mode as [`Question::modes`](super::Question::modes) lists them,
+    /// then by point, then by component.
+    pub fn field(values: impl IntoIterator<Item = Complex64>) -> Self {
+        Self(Form::Field(values.into_iter().collect()))
     }
 
     /// A result table, or plain matrices as text, `.npy`, `.npz` or `.mat`.
@@ -82,6 +89,12 @@ impl From<&str> for Answer {
 impl From<Solution> for Answer {
     fn from(solution: Solution) -> Self {
         Self::matrices(solution.matrices().iter().map(|s| s.matrix().clone()))
+    }
+}
+
+impl From<FieldTable> for Answer {
+    fn from(table: FieldTable) -> Self {
+        Self::field(table.waves().iter().flat_map(|wave| wave.values()).copied())
     }
 }
 

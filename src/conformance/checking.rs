@@ -4,6 +4,7 @@ use super::answer::Answer;
 use super::diagnosis::{self, Clues, Explanation};
 use super::entries::Entries;
 use super::features;
+use super::field::{self, Samples, Sites};
 use super::grade::Grade;
 use super::gradient::{self, Derivatives};
 use super::marking::{Breakdown, Marking};
@@ -20,12 +21,14 @@ use crate::{Error, Levels, Quantity, Result, projection};
 pub enum Table {
     Matrices(Entries),
     Gradient(Derivatives),
+    Field(Samples),
 }
 
 /// What a [`Table`] of the same kind is held to.
 enum Truth {
     Matrices(Reference),
     Gradient(gradient::Reference),
+    Field(field::Reference),
 }
 
 impl Question {
@@ -73,6 +76,10 @@ impl Question {
 
     /// An error here is the answer's fault.
     pub(super) fn read(&self, answer: &Answer) -> Result<Table> {
+        if let Some(points) = self.points() {
+            let sites = Sites::new(self.problem(), points);
+            return Samples::read(answer, &sites, &self.modes()?).map(Table::Field);
+        }
         match self.data {
             Some(_) => Derivatives::read(answer).map(Table::Gradient),
             None => {
@@ -155,6 +162,7 @@ impl Question {
                 entries.grade(truth, self.tolerance)
             }
             (Table::Gradient(found), Truth::Gradient(truth)) => found.grade(truth, self.tolerance),
+            (Table::Field(found), Truth::Field(truth)) => truth.grade(found, self.tolerance),
             _ => unreachable!("a reference is of its table's kind"),
         }
     }
@@ -167,6 +175,9 @@ impl Question {
             }
             (Table::Gradient(found), Truth::Gradient(truth), Some(data)) => {
                 (gradient::diagnose(found, truth, data, &grade), None)
+            }
+            (Table::Field(found), Truth::Field(truth), _) => {
+                (field::diagnose(found, truth, &grade, &self.progress), None)
             }
             _ => unreachable!("a reference is of its table's kind"),
         }
@@ -208,11 +219,26 @@ impl Question {
     fn truth(&self, table: &Table, notes: &mut Vec<String>) -> Result<Truth> {
         let truth = match (table, &self.data) {
             (Table::Matrices(entries), _) => Truth::Matrices(self.matrices(entries, notes)?),
+            (Table::Field(_), _) => Truth::Field(self.field()?),
             (_, Some(data)) => Truth::Gradient(self.gradient(data)?),
             _ => unreachable!("only a question with data reads a gradient"),
         };
         truth.provenance().check(self.tolerance)?;
         Ok(truth)
+    }
+
+    fn field(&self) -> Result<field::Reference> {
+        let points = self
+            .points()
+            .expect("only a question with points reads a field");
+        if let Some(case) = &self.case {
+            let stored =
+                field::Reference::stored(self.problem(), points, case.digits(), &case.table()?)?;
+            if stored.provenance.is_final(self.tolerance) {
+                return Ok(stored);
+            }
+        }
+        field::Reference::computed(self.problem(), points, self.tolerance, &self.progress)
     }
 
     fn gradient(&self, data: &gradient::Data) -> Result<gradient::Reference> {
@@ -268,6 +294,7 @@ impl Table {
         match self {
             Self::Matrices(entries) => &entries.notes,
             Self::Gradient(_) => &[],
+            Self::Field(samples) => &samples.notes,
         }
     }
 
@@ -280,6 +307,9 @@ impl Table {
             [Self::Gradient(a), Self::Gradient(b), Self::Gradient(c)] => {
                 Some(Self::Gradient(Derivatives::combined([a, b, c], weights)))
             }
+            [Self::Field(a), Self::Field(b), Self::Field(c)] => {
+                Some(Self::Field(Samples::combined([a, b, c], weights)))
+            }
             _ => None,
         }
     }
@@ -290,6 +320,7 @@ impl Truth {
         match self {
             Self::Matrices(reference) => &reference.provenance,
             Self::Gradient(reference) => &reference.provenance,
+            Self::Field(reference) => &reference.provenance,
         }
     }
 }

@@ -99,6 +99,14 @@ pub enum Label {
         term: usize,
         degree: usize,
     },
+    Point {
+        energy: String,
+        in_level: usize,
+        in_dir: i32,
+        x: String,
+        y: String,
+        component: usize,
+    },
 }
 
 impl Label {
@@ -130,6 +138,18 @@ impl fmt::Display for Label {
                     "E = {energy}, out {out_level}{out}, in {in_level}{incoming}"
                 )
             }
+            Self::Point {
+                energy,
+                in_level,
+                in_dir,
+                x,
+                y,
+                component,
+            } => write!(
+                f,
+                "E = {energy}, in {in_level}{}, at ({x}, {y}), component {component}",
+                sign(in_dir)
+            ),
             Self::Coefficient { term, degree } => write!(f, "term {term}, degree {degree}"),
         }
     }

@@ -37,6 +37,7 @@ mod entries;
 
 mod diagnosis;
 
+mod field;
 mod gradient;
 mod marking;
 

@@ -5,7 +5,7 @@ use super::suite::{Case, Suite};
 use super::task::Task;
 use super::tolerance::Tolerance;
 use crate::waveguide::Spectrum;
-use crate::{Error, Levels, Mode, Observations, Problem, Progress, Quantity, Result};
+use crate::{Error, Levels, Mode, Observations, Points, Problem, Progress, Quantity, Result};
 
 /// One problem put to a solver, and the tolerance to which its answer is held.
 ///
@@ -32,6 +32,8 @@ pub struct Question {
     pub(super) tolerance: Tolerance,
     /// For a gradient.
     pub(super) data: Option<Data>,
+    /// For a field.
+    points: Option<Points>,
     /// The case that asks the same.
     pub(super) case: Option<Case>,
     pub(super) progress: Progress,
@@ -44,6 +46,7 @@ impl Question {
         Ok(Self {
             name: case.id().into(),
             data: case.observations()?.map(data).transpose()?,
+            points: case.points()?,
             tolerance: Tolerance::new(case.tolerance())?,
             case: Some(case.clone()),
             ..Self::plain(case.problem()?, case.quantity())
@@ -90,6 +93,26 @@ impl Question {
         ))
     }
 
+    /// ψ at `points` for each open mode, at a tolerance of 1e-10. With automatic levels the
+    /// reference is an estimate of the PDE's field.
+    ///
+    /// ```
+    /// use edgewave::conformance::Question;
+    /// use edgewave::{Points, Problem, Solver};
+    ///
+    /// let problem = Problem::load("examples/problems/mixed.toml")?;
+    /// let points: Points = "x,y\n0.2,0.5\n-1,0".parse()?;
+    /// let field = Solver::new().field_at(&problem, &points, None)?;
+    /// assert!(Question::of_field(problem, points).check(field)?.passed());
+    /// # Ok::<(), edgewave::Error>(())
+    /// ```
+    pub fn of_field(problem: Problem, points: Points) -> Self {
+        Self {
+            points: Some(points),
+            ..Self::plain(problem, Quantity::S)
+        }
+    }
+
     pub(crate) fn of_data(problem: Problem, data: Data) -> Self {
         let quantity = data.observations.quantity();
         Self {
@@ -105,6 +128,7 @@ impl Question {
             quantity,
             tolerance: Tolerance::DEFAULT,
             data: None,
+            points: None,
             case: None,
             progress: Progress::default(),
         }
@@ -143,6 +167,7 @@ impl Question {
     pub fn task(&self) -> Task {
         match self.data {
             Some(_) => Task::Gradient,
+            None if self.points.is_some() => Task::Field,
             None => Task::Matrix(self.quantity),
         }
     }
@@ -155,6 +180,11 @@ impl Question {
     /// For a gradient, what is observed.
     pub fn observations(&self) -> Option<&Observations> {
         self.data.as_ref().map(|data| &data.observations)
+    }
+
+    /// For a field, where it is asked for.
+    pub fn points(&self) -> Option<&Points> {
+        self.points.as_ref()
     }
 
     /// For each energy, the labels of the matrix's rows and columns. Fails for TR with automatic

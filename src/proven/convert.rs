@@ -58,7 +58,7 @@ pub(crate) fn quantity(quantity: Quantity) -> oracle::Quantity {
     }
 }
 
-pub(super) fn mode(mode: oracle::Mode) -> Mode {
+pub(crate) fn mode(mode: oracle::Mode) -> Mode {
     if mode.rightward {
         Mode::right(mode.level)
     } else {
@@ -75,7 +75,7 @@ pub(crate) fn error(error: oracle::Error) -> Error {
 }
 
 /// The oracle's results for the `energies`, or its first error with the energy to which that belongs.
-pub(super) fn by_energy<T>(
+pub(crate) fn by_energy<T>(
     results: Result<Vec<Result<T, oracle::Error>>, oracle::Error>,
     energies: &[Exact],
 ) -> Result<Vec<T>> {

@@ -8,10 +8,9 @@ use serde_json::Value;
 
 use crate::common::{Scratch, edgewave};
 use crate::suite::{assert_same_files, contents};
-use crate::{BINARY, cases, read};
+use crate::{BINARY, read};
 
-const SAMPLE: &str =
-    "free-edge,barrier,sigma2,tr-mixed,born-negative,kg-coupling,threshold,far,gradient-edge";
+const SAMPLE: &str = "free-edge,barrier,sigma2,tr-mixed,born-negative,kg-coupling,threshold,far,gradient-edge,physical-flux,formula-ramp,field-kg-barrier";
 
 fn generate(folder: &str, options: &[&str]) -> Command {
     let mut command = Command::new(BINARY);
@@ -31,21 +30,23 @@ fn finished(mut command: Command) -> String {
 
 /// Each case file in the folder is whole, and the stored one.
 fn assert_cases_are_stored(folder: &str) {
-    for (name, text) in contents(format!("{folder}/cases")) {
-        assert!(
-            text == Some(read(&format!("fixtures/cases/{}", name.display()))),
-            "{name:?}"
-        );
+    for part in ["cases", "optional"] {
+        for (name, text) in contents(format!("{folder}/{part}")) {
+            let stored = read(&format!("fixtures/{part}/{}", name.display()));
+            assert!(text == Some(stored), "{name:?}");
+        }
     }
 }
 
 fn assert_is_the_sample(folder: &str) {
     assert_cases_are_stored(folder);
     let manifest: Value = serde_json::from_str(&read(&format!("{folder}/manifest.json"))).unwrap();
-    let stored = cases()
-        .into_iter()
-        .filter(|case| SAMPLE.split(',').any(|id| case["id"] == id));
-    assert_eq!(manifest["cases"], Value::from_iter(stored));
+    let whole: Value = serde_json::from_str(&read("fixtures/manifest.json")).unwrap();
+    for list in ["cases", "optional_cases"] {
+        let stored = whole[list].as_array().unwrap().iter().cloned();
+        let stored = stored.filter(|case| SAMPLE.split(',').any(|id| case["id"] == id));
+        assert_eq!(manifest[list], Value::from_iter(stored));
+    }
     assert!(!Path::new(folder).join(".unfinished").exists());
 }
 

@@ -7,6 +7,7 @@ mod bugs;
 #[cfg(unix)]
 mod commands;
 mod dialects;
+mod fields;
 mod formats;
 #[cfg(feature = "oracle")]
 mod generation;
@@ -31,7 +32,8 @@ fn read(path: &str) -> String {
 
 /// A fixture's table.
 fn expected(id: &str) -> String {
-    read(&format!("fixtures/cases/{id}.csv"))
+    let suite = edgewave::conformance::Suite::builtin().unwrap();
+    suite.case(id).unwrap().table().unwrap()
 }
 
 /// The manifest's entries.

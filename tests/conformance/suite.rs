@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use edgewave::conformance::{Kind, Selection, Suite, Task};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::common::{Scratch, edgewave};
 use crate::{cases, expected, grade, read};
@@ -38,17 +40,30 @@ pub fn assert_same_files(a: &str, b: &str) {
     assert!(differing.is_empty(), "{differing:?}");
 }
 
+/// The optional cases too.
+fn all_cases() -> Vec<Value> {
+    serde_json::from_str(&edgewave(&["fixtures", "list", "--json", "--all"]).ok()).unwrap()
+}
+
+fn ids(selection: &Selection) -> Vec<String> {
+    let cases = Suite::builtin().unwrap().select(selection).unwrap();
+    cases.iter().map(|case| case.id().into()).collect()
+}
+
 #[test]
 fn the_f64_solver_meets_every_fixture_with_a_digit_to_spare() {
-    for case in cases() {
+    for case in all_cases() {
         let [id, matrix] = ["id", "matrix"].map(|key| case[key].as_str().unwrap());
-        let (problem, data) = (
-            format!("fixtures/cases/{id}.json"),
-            format!("fixtures/cases/{id}.data.csv"),
-        );
-        let table = match case["quantity"] == "gradient" {
-            true => edgewave(&["gradient", &problem, &data, "--quantity", matrix]),
-            false => edgewave(&["solve", &problem, "--quantity", matrix]),
+        let [problem, data, points] = ["problem_json", "data", "points"].map(|key| {
+            format!(
+                "fixtures/{}",
+                case["files"][key]["path"].as_str().unwrap_or("")
+            )
+        });
+        let table = match case["quantity"].as_str().unwrap() {
+            "gradient" => edgewave(&["gradient", &problem, &data, "--quantity", matrix]),
+            "field" => edgewave(&["field", &problem, "--points", &points]),
+            _ => edgewave(&["solve", &problem, "--quantity", matrix]),
         };
         let tolerance = format!("{:e}", case["tolerance"].as_f64().unwrap() / 10.0);
         let report = grade(id, table.ok(), &["--tol", &tolerance]);
@@ -57,40 +72,176 @@ fn the_f64_solver_meets_every_fixture_with_a_digit_to_spare() {
 }
 
 #[test]
-fn the_suite_is_broad_small_and_catches_every_known_mistake() {
-    let cases = cases();
-    assert!(cases.len() >= 60);
-    assert!(
-        contents("fixtures")
-            .values()
-            .flatten()
-            .map(String::len)
-            .sum::<usize>()
-            < 5_000_000
-    );
+fn the_suite_is_small_and_catches_every_known_mistake() {
+    let cases = all_cases();
+    let bytes: usize = contents("fixtures")
+        .values()
+        .flatten()
+        .map(String::len)
+        .sum();
+    assert!(bytes < 8_000_000);
     for case in &cases {
-        assert_eq!(
-            case["kind"] == "converged",
-            case["truncation_estimate"]
-                .as_f64()
-                .is_some_and(|e| e <= 1e-12)
+        let is_near = |key: &str| case[key].as_f64().is_some_and(|distance| distance <= 1e-12);
+        assert_eq!(case["kind"] == "converged", is_near("truncation_estimate"));
+        // Only a field with coupled levels is converged without a proof.
+        assert!(
+            case["quantity"] == "field"
+                || is_near("truncation_estimate") == is_near("truncation_bound")
         );
         assert!(case["digits"] == 40 || case["digits"] == 30);
     }
     let manifest: Value = serde_json::from_str(&read("fixtures/manifest.json")).unwrap();
     for mistake in manifest["mistakes"].as_object().unwrap().keys() {
-        assert!(
-            cases.iter().any(|case| case["catches"]
+        let catches = |case: &Value| {
+            case["catches"]
                 .as_array()
                 .unwrap()
-                .contains(&json!(mistake))),
-            "{mistake}"
-        );
+                .contains(&json!(mistake))
+        };
+        assert!(cases.iter().any(catches), "{mistake}");
         assert!(
             read("docs/checking.md").contains(&format!("`{mistake}`")),
             "{mistake} is not documented"
         );
     }
+}
+
+#[test]
+fn many_cases_are_proven_for_the_pde_to_fifteen_decimals() {
+    let suite = Suite::builtin().unwrap();
+    let count = |selection: Selection, is_counted: fn(f64) -> bool| {
+        let cases = suite
+            .select(&selection.kind(Kind::Physical).or_scattering())
+            .unwrap();
+        let bounds = cases.iter().map(|case| case.truncation_bound().unwrap());
+        bounds
+            .filter(|&bound| bound <= 1e-15 && is_counted(bound))
+            .count()
+    };
+    let is_coupled = |bound| bound > 0.0;
+    assert!(count(Selection::new(), |_| true) >= 30);
+    assert!(count(Selection::new(), is_coupled) >= 20);
+    assert!(count(Selection::new().rungs(["formula"]), is_coupled) >= 10);
+    assert!(ids(&Selection::new().tasks([Task::Field])).len() >= 8);
+}
+
+/// The stored bounds against the oracle's values at a higher level.
+#[test]
+#[cfg(feature = "oracle")]
+#[ignore = "twenty seconds"]
+fn each_physical_case_is_within_its_bound_of_a_higher_level() {
+    let physical = Selection::new()
+        .kind(Kind::Physical)
+        .with_optional()
+        .or_scattering();
+    for case in Suite::builtin().unwrap().select(&physical).unwrap() {
+        let levels = edgewave::Levels::Fixed(case.levels() + case.levels() / 3 + 5);
+        let finer = case.problem().unwrap().with_levels(levels).unwrap();
+        let finer = edgewave::Oracle::new(22)
+            .unwrap()
+            .solve(&finer, case.quantity())
+            .unwrap();
+        let mut table = Vec::new();
+        edgewave::table::write_proven(&mut table, finer.matrices(), 22).unwrap();
+        let tolerance = format!("{:e}", case.truncation_bound().unwrap().max(1e-21));
+        let report = grade(case.id(), table, &["--tol", &tolerance]);
+        assert_eq!(report["verdict"], "pass", "{report}");
+    }
+}
+
+#[test]
+fn formulas_and_fields_are_met_only_by_those_who_ask() {
+    let suite = Suite::builtin().unwrap();
+    let is_plain = |id: &str| {
+        let case = suite.case(id).unwrap();
+        case.problem().unwrap().formulas().is_empty() && case.task() != Task::Field
+    };
+    for case in suite.cases() {
+        assert_eq!(case.is_optional(), !is_plain(case.id()), "{case:?}");
+    }
+    // A script may loop over the manifest, over the folder, or over a selection.
+    assert!(
+        cases()
+            .iter()
+            .all(|case| is_plain(case["id"].as_str().unwrap()))
+    );
+    for name in contents("fixtures/cases").keys() {
+        assert!(is_plain(name.to_str().unwrap().split('.').next().unwrap()));
+    }
+    let new = Selection::new;
+    for selection in [
+        new(),
+        new().kind(Kind::Physical),
+        new().containing(["barrier", "gauge"]),
+    ] {
+        assert!(ids(&selection).iter().all(|id| is_plain(id)));
+    }
+
+    let has = |selection: Selection, id: &str| ids(&selection).iter().any(|other| other == id);
+    let (formulas, fields) = (|| new().rungs(["formula"]), || new().tasks([Task::Field]));
+    assert!(has(formulas(), "formula-gate") && has(fields(), "field-free"));
+    assert!(has(new().rungs(["field"]).or_scattering(), "field-free"));
+    let both = "field-formula-tilted";
+    assert!(!has(formulas(), both) && !has(fields(), both));
+    assert!(has(formulas().tasks([Task::Field]), both) && has(new().ids([both]), both));
+    let error = suite.select(&new().containing(["formula"])).unwrap_err();
+    assert!(
+        error.to_string().contains("asked for by their rung"),
+        "{error}"
+    );
+
+    let converged = ids(&new().kind(Kind::Converged));
+    assert!(
+        ids(&new().kind(Kind::Physical))
+            .iter()
+            .all(|id| converged.contains(id))
+    );
+}
+
+#[test]
+fn the_cases_of_the_first_release_are_as_they_were() {
+    let mut digest = Sha256::new();
+    for case in &cases()[..104] {
+        let files = ["problem", "problem_json", "data", "expected"];
+        let checksums = files.iter().map(|file| &case["files"][file]["sha256"]);
+        for text in [&case["id"], &case["rung"], &case["kind"]]
+            .into_iter()
+            .chain(checksums)
+        {
+            digest.update(text.as_str().unwrap_or(""));
+        }
+    }
+    let digest: String = digest
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect();
+    assert_eq!(
+        digest,
+        "90c678e22e007dcc80f10ea30fcb4121e1abd1ab5794206bb9efc1173859792d"
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_command_is_run_on_the_optional_cases() {
+    let run = |line: &str, options: &[&str]| {
+        let report =
+            crate::check(&[&["--run", &format!("'{}' {line}", crate::BINARY)], options].concat());
+        assert_eq!(report["verdict"], "pass", "{report}");
+        report["cases"].as_array().unwrap().len()
+    };
+    assert_eq!(
+        run(
+            "field {} --points {points}",
+            &["--quantity", "field", "--kind", "physical"]
+        ),
+        3
+    );
+    assert_eq!(
+        run("solve {json}", &["--rung", "formula", "--filter", "kg"]),
+        3
+    );
 }
 
 #[test]
@@ -103,17 +254,20 @@ fn fixtures_agree_with_closed_forms() {
     for (id, tolerance) in [
         ("cancelling-terms", "1e-40"),
         ("negative-free", "1e-40"),
-        ("pure-gauge", "1e-12"),
+        ("pure-gauge", "2e-14"),
+        ("formula-gauge", "1e-15"),
     ] {
         assert_eq!(
             grade(id, identity(id), &["--tol", tolerance])["verdict"],
             "pass"
         );
     }
-    assert_eq!(
-        grade("barrier-split", expected("barrier"), &["--tol", "1e-40"])["verdict"],
-        "pass"
-    );
+    for (id, tolerance) in [("barrier-split", "1e-40"), ("formula-constant", "1e-30")] {
+        assert_eq!(
+            grade(id, expected("barrier"), &["--tol", tolerance])["verdict"],
+            "pass"
+        );
+    }
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! What the suite is made from: a file for each rung of the ladder.
 //!
-//! Levels and tolerances are stated there, not found by a solver, so that they cannot vary by CPU.
+//! Levels, tolerances and bounds are stated there, not found by a solver, so that they cannot vary by CPU.
 
 use serde::Deserialize;
 
-use crate::conformance::suite::manifest::{Entry, File, Files, Scope, as_text, sha256};
+use crate::conformance::suite::manifest::{
+    Entry, FORMULA_RUNG, File, Files, Scope, as_text, sha256,
+};
 use crate::conformance::task::Task;
-use crate::{Levels, Problem, Quantity};
+use crate::{Levels, Points, Problem, Quantity};
 
 macro_rules! rungs {
     ($($name:literal),*) => {
@@ -22,9 +24,13 @@ const RUNGS: &[(&str, &str)] = &rungs![
     "klein-gordon",
     "hard",
     "paper",
-    "gradient"
+    "gradient",
+    "physical",
+    "formula",
+    "field"
 ];
 const DIGITS: usize = 40;
+const FORMULA_DIGITS: usize = 30;
 const TOLERANCE: f64 = 1e-10;
 
 #[derive(Deserialize)]
@@ -39,8 +45,11 @@ struct Draft {
     description: String,
     #[serde(default, with = "as_text")]
     matrix: Quantity,
+    /// If it is converged, the distance to the PDE is estimated.
     #[serde(default)]
     kind: Scope,
+    /// A distance to the PDE, which is then proven. It makes the case converged.
+    bound: Option<f64>,
     digits: Option<usize>,
     tolerance: Option<f64>,
     /// The text of a problem file, or the id of an earlier case.
@@ -49,6 +58,23 @@ struct Draft {
     levels: Option<usize>,
     energies: Option<Vec<String>>,
     data: Option<Data>,
+    points: Option<Grid>,
+}
+
+/// The points of a field: each x with each y.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Grid {
+    x: Vec<String>,
+    y: Vec<String>,
+}
+
+impl Grid {
+    fn points(&self) -> crate::Result<Points> {
+        let pairs =
+            (self.x.iter()).flat_map(|x| self.y.iter().map(move |y| Ok([x.parse()?, y.parse()?])));
+        Points::new(pairs.collect::<crate::Result<_>>()?)
+    }
 }
 
 /// The observations of a gradient case.
@@ -62,19 +88,24 @@ pub struct Data {
     pub weighted: bool,
 }
 
+pub enum Ask {
+    Matrix,
+    /// With the problem that is observed.
+    Gradient(Data, Problem),
+    Field(Points),
+}
+
 pub struct Recipe {
     /// Without what must be computed: two checksums, the estimate and the mistakes.
     pub case: Entry,
     pub problem: Problem,
-    /// With the problem that is observed.
-    pub data: Option<(Data, Problem)>,
+    pub toml: String,
+    pub ask: Ask,
+    /// Whether higher levels are solved for an estimate. Otherwise the bound, if any, serves as one.
+    pub is_estimated: bool,
 }
 
 impl Recipe {
-    pub fn toml(&self) -> String {
-        format!("# {}\n{}", self.case.description, self.problem)
-    }
-
     /// Whether `made` is this case, as far as can be told without computing it.
     pub fn describes(&self, made: &Entry) -> bool {
         let mut stated = made.clone();
@@ -121,48 +152,62 @@ fn recipe(rung: &str, entry: Draft, earlier: &[Recipe]) -> crate::Result<Recipe>
         (None, Levels::Auto) => return Err(crate::Error::input("a case must fix its levels")),
     };
     let problem = problem.with_levels(Levels::Fixed(levels))?;
-    let observed = |data: Data| {
-        named(&data.of).and_then(|truth| Ok((data, problem.with_terms(truth.terms().into())?)))
+    if rung != FORMULA_RUNG && !problem.formulas().is_empty() {
+        return Err(crate::Error::input(
+            "formula terms have a rung of their own",
+        ));
+    }
+    let (task, ask) = match (entry.data, entry.points) {
+        (Some(data), _) => {
+            let observed = problem.with_terms(named(&data.of)?.terms().into())?;
+            (Task::Gradient, Ask::Gradient(data, observed))
+        }
+        (None, Some(grid)) => (Task::Field, Ask::Field(grid.points()?)),
+        (None, None) => (Task::Matrix(entry.matrix), Ask::Matrix),
     };
-    let data = entry.data.map(observed).transpose()?;
-    let file = |ending: &str| File {
-        path: format!("cases/{}.{ending}", entry.id),
-        sha256: String::new(),
+    let is_optional = rung == FORMULA_RUNG || task == Task::Field;
+    let folder = if is_optional { "optional" } else { "cases" };
+    let file = |ending: &str, sha256| File {
+        path: format!("{folder}/{}.{ending}", entry.id),
+        sha256,
     };
+    let toml = format!("# {}\n{problem}", entry.description);
     let files = Files {
-        problem: file("toml"),
-        problem_json: file("json"),
-        data: data.as_ref().map(|_| file("data.csv")),
-        points: None,
-        expected: file("csv"),
+        problem: file("toml", sha256(&toml)),
+        problem_json: file("json", sha256(&problem.to_json())),
+        data: (task == Task::Gradient).then(|| file("data.csv", String::new())),
+        points: match &ask {
+            Ask::Field(points) => Some(file("points.csv", sha256(&points.to_string()))),
+            _ => None,
+        },
+        expected: file("csv", String::new()),
     };
     let case = Entry {
         id: entry.id,
         rung: rung.into(),
         description: entry.description,
         model: problem.model(),
-        quantity: if data.is_some() {
-            Task::Gradient
-        } else {
-            Task::Matrix(entry.matrix)
-        },
+        quantity: task,
         matrix: entry.matrix,
-        scope: entry.kind,
+        scope: entry.bound.map_or(entry.kind, |_| Scope::Converged),
         levels,
         truncation_estimate: None,
-        truncation_bound: None,
-        digits: entry.digits.unwrap_or(DIGITS),
-        proven: data.is_none(),
+        truncation_bound: entry.bound,
+        digits: entry.digits.unwrap_or(if rung == FORMULA_RUNG {
+            FORMULA_DIGITS
+        } else {
+            DIGITS
+        }),
+        proven: task != Task::Gradient,
         tolerance: entry.tolerance.unwrap_or(TOLERANCE),
         catches: Vec::new(),
         files,
     };
-    let mut recipe = Recipe {
+    Ok(Recipe {
         case,
         problem,
-        data,
-    };
-    recipe.case.files.problem.sha256 = sha256(&recipe.toml());
-    recipe.case.files.problem_json.sha256 = sha256(&recipe.problem.to_json());
-    Ok(recipe)
+        toml,
+        ask,
+        is_estimated: entry.kind == Scope::Converged,
+    })
 }

@@ -5,7 +5,9 @@
 //! records into the manifest, and clears them away.
 
 mod catalog;
+mod distance;
 mod make;
+mod values;
 
 use std::fs;
 use std::path::{Path, PathBuf};

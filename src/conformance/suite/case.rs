@@ -12,7 +12,7 @@ use super::store::Store;
 use crate::conformance::task::Task;
 use crate::table::read;
 use crate::waveguide::Spectrum;
-use crate::{Error, Mode, Model, Problem, Quantity, Result};
+use crate::{Error, Mode, Model, Points, Problem, Quantity, Result};
 
 /// A problem of the suite, with the oracle's values.
 ///
@@ -177,6 +177,12 @@ impl Case {
     pub fn observations(&self) -> Result<Option<String>> {
         let file = self.entry.files.data.as_ref();
         file.map(|file| self.read(file)).transpose()
+    }
+
+    /// For a field, the points at which it is asked for.
+    pub fn points(&self) -> Result<Option<Points>> {
+        let points = |file| Points::read(&self.read(file)?, &self.place("points.csv"));
+        self.entry.files.points.as_ref().map(points).transpose()
     }
 
     /// The files that a code is handed, by their endings.

@@ -340,7 +340,8 @@ fn label(row: &Row<'_>, energies: &mut Energies) -> Result<Label> {
     Ok((energy, mode(row, OUT)?, mode(row, IN)?))
 }
 
-fn mode(row: &Row<'_>, level_column: usize) -> Result<Mode> {
+/// The mode whose level stands in this column, and whose direction stands in the next.
+pub(crate) fn mode(row: &Row<'_>, level_column: usize) -> Result<Mode> {
     let level = row.index(level_column)?;
     let direction = row.whole(
         level_column + 1,
