@@ -10,7 +10,7 @@ use super::gradient::{self, Derivatives};
 use super::marking::{Breakdown, Marking};
 use super::provenance::Provenance;
 use super::question::Question;
-use super::reference::Reference;
+use super::reference::{Need, Reference};
 use super::report::{Outcome, Report};
 use super::study::{Convergence, Study, Trend};
 use crate::solution::top_open;
@@ -198,11 +198,22 @@ impl Question {
             );
         }
         // A table that has all but settled is left as printed, which may show its rounding.
-        let weights = (convergence.limit.as_ref().map(|limit| limit.weights)).filter(|weights| {
-            convergence.trend == Trend::Elsewhere && (weights[2] - 1.0).abs() > 0.01
-        });
-        let limit = weights.and_then(|weights| Table::combined(tables.last_chunk()?, weights));
-        self.diagnose(limit.as_ref().unwrap_or(finest), truth)
+        let estimates =
+            (convergence.limit.iter().flat_map(|limit| &limit.weights)).filter(|weights| {
+                convergence.trend == Trend::Elsewhere && (weights[2] - 1.0).abs() > 0.01
+            });
+        let limits =
+            estimates.filter_map(|&weights| Table::combined(tables.last_chunk()?, weights));
+        let mut diagnoses = limits.map(|limit| self.diagnose(&limit, truth));
+        let first = diagnoses
+            .next()
+            .unwrap_or_else(|| self.diagnose(finest, truth));
+        match first.0.is_empty() {
+            true => diagnoses
+                .find(|(fits, _)| !fits.is_empty())
+                .unwrap_or(first),
+            false => first,
+        }
     }
 
     fn truncation_note(&self, grade: &Grade) -> Option<String> {
@@ -279,13 +290,8 @@ impl Question {
             ));
             problem = problem.with_levels(Levels::Fixed(levels))?;
         }
-        Reference::computed(
-            &problem,
-            quantity,
-            self.tolerance,
-            entries.printed_digits(),
-            &self.progress,
-        )
+        Need::new(&problem, quantity, self.tolerance, &self.progress)?
+            .reference(entries.printed_digits())
     }
 }
 

@@ -17,8 +17,8 @@
 //! ```
 //!
 //! [`Question::check`] grades one [`Answer`], to a case or to a problem of your own. A [`Study`]
-//! grades an approximate method by where its results tend. `cargo run --example grade` shows both
-//! on a solver with a mistake.
+//! grades an approximate method by where its results tend. `cargo run --example grade` shows a
+//! trial and a study of a small solver.
 
 // Each module uses only those above it.
 mod task;

@@ -18,6 +18,7 @@ mod library;
 mod mutants;
 #[cfg(unix)]
 mod mutations;
+mod posed;
 mod studies;
 mod suite;
 mod wrong_names;

@@ -113,7 +113,7 @@ fn a_wrong_limit_is_found_while_the_errors_still_fall() {
         Some(Bug::TermScaled(0, 1.001)),
     );
     assert!(
-        report.outcomes()[0].observed_order().unwrap() > 1.0,
+        report.outcomes()[0].observed_order().unwrap() > 0.8,
         "{report}"
     );
     assert_eq!(

@@ -44,6 +44,8 @@ pub struct Evidence {
     pub has_wrong_values: bool,
     /// Whether a hypothesis may explain the values alone, and not the rows that were not asked for.
     pub may_leave_strays: bool,
+    /// The reference's, which no prediction need beat.
+    uncertainty: f64,
     progress: Progress,
 }
 
@@ -96,6 +98,7 @@ impl Evidence {
             base,
             has_wrong_values: base.error > tolerance.max(NOISE / 10.0),
             may_leave_strays: false,
+            uncertainty: 10f64.powf(reference.provenance.log10_uncertainty).min(1e-3),
             progress: progress.clone(),
         }
     }
@@ -138,7 +141,12 @@ impl Evidence {
         let (own, problem) = (own?, problem?);
         let (levels, tolerance) = match problem.levels() {
             Levels::Fixed(levels) => (levels, 1e-13),
-            Levels::Auto => (self.levels, (1e-7 * self.base.error).clamp(1e-12, 1e-7)),
+            Levels::Auto => (
+                self.levels,
+                (1e-7 * self.base.error)
+                    .clamp(1e-12, 1e-7)
+                    .max(self.uncertainty),
+            ),
         };
         if work(&problem, levels) > 10.0 * (BUDGET + work(&own, self.levels)) {
             return None;

@@ -16,11 +16,16 @@ const LEFT_OVER: f64 = 0.15;
 /// The step of a difference quotient, as a share of the shortest piece.
 const STEP: f64 = 1e-4;
 
-/// The jumps that matter and their moves, if those account for the error at the worst energy, and
-/// do so better than a change in the strength of V.
+/// The jumps that matter and their moves, if those account for the error at the telling energy with
+/// the most entries, and do so better than a change in the strength of V.
 pub fn moved(evidence: &Evidence) -> Option<Vec<(Exact, f64)>> {
-    let (problem, worst) = (&evidence.problem, evidence.worst()?);
-    let (points, hull) = (&evidence.points[worst], problem.hull());
+    let problem = &evidence.problem;
+    let is_telling = |&&i: &&usize| {
+        evidence.truth[i].misfit(&evidence.points[i]).error > evidence.base.error / 10.0
+    };
+    let energy =
+        *(evidence.order.iter().filter(is_telling)).max_by_key(|&&i| evidence.points[i].len())?;
+    let (points, hull) = (&evidence.points[energy], problem.hull());
     let mut places = potential::jumps(problem);
     // TR refers to the ends of the hull, which must stay.
     places.retain(|x| evidence.quantity != Quantity::Tr || !hull.contains(x));
@@ -32,7 +37,7 @@ pub fn moved(evidence: &Evidence) -> Option<Vec<(Exact, f64)>> {
         .windows(2)
         .map(|pair| (pair[1] - pair[0]).to_f64())
         .reduce(f64::min)?;
-    let truth = evidence.truth[worst].at(points);
+    let truth = evidence.truth[energy].at(points);
     let change = |values: Vec<Complex64>| {
         let parts = values
             .iter()
@@ -43,7 +48,7 @@ pub fn moved(evidence: &Evidence) -> Option<Vec<(Exact, f64)>> {
     let change_to = |other: crate::Result<_>| {
         Some(change(
             evidence
-                .solve(&other.ok()?, evidence.quantity, worst)?
+                .solve(&other.ok()?, evidence.quantity, energy)?
                 .at(points),
         ))
     };

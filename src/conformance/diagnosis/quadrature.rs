@@ -107,5 +107,6 @@ fn best_count(
     // The scan also ends when the count is found, or the budget is spent.
     _ = scan();
     let (nodes, [_, misfit]) = tried.into_iter().min_by(|a, b| a.1[1].total_cmp(&b.1[1]))?;
-    (misfit < error / 10.0).then_some(nodes)
+    // One node sees V on one line only, as many other bugs do.
+    (misfit < error / 10.0 && nodes > evidence.levels.min(1)).then_some(nodes)
 }

@@ -40,12 +40,7 @@ fn constants() -> Vec<(f64, String)> {
             .clone()
             .map(move |(value, name)| (sign * value, format!("{mark}{name}")))
     };
-    let absent = (0.0, "0: V is left out".to_owned());
-    [absent]
-        .into_iter()
-        .chain(signed(1.0, ""))
-        .chain(signed(-1.0, "-"))
-        .collect()
+    signed(1.0, "").chain(signed(-1.0, "-")).collect()
 }
 
 /// The factor as the report gives it.
@@ -62,6 +57,27 @@ fn described(factor: f64) -> String {
         None if factor.abs() < 1e-3 => format!("times {factor:.6e}"),
         None => format!("times {factor:.7}"),
     }
+}
+
+/// The factor 0, if the table is that of the free guide to rounding.
+pub fn absent(evidence: &Evidence) -> Option<Explanation> {
+    let free = potential::scaled(&evidence.problem, &0.into()).ok()?;
+    let predict = |i: usize| match evidence.quantity {
+        Quantity::Tr => evidence.solve(&free, Quantity::Tr, i),
+        quantity => {
+            let zero = evidence.truth[i]
+                .clone()
+                .scaled(|_| Complex64::ZERO, |_| Complex64::ONE);
+            Some(zero.shifted(f64::from(quantity == Quantity::S)))
+        }
+    };
+    let remainder = evidence
+        .test(predict)
+        .filter(|&error| evidence.has_wrong_values && error < NOISE)?;
+    Some(
+        Explanation::new([Mistake::ScaleOfV], remainder)
+            .with_detail("times 0: V is left out".into()),
+    )
 }
 
 /// A wrong factor alone, or a usual one with a mistaken convention.
@@ -166,7 +182,7 @@ impl<'a> Search<'a> {
             };
             starts.push((self.error(&sheet), factor));
             let cache = std::cell::OnceCell::new();
-            let forms = conventions.iter().map(Some).filter(|_| factor != 0.0);
+            let forms = conventions.iter().map(Some);
             for form in [None].into_iter().chain(forms) {
                 let apply = |sheet, i: usize| match form {
                     Some((_, convention)) => convention.apply(sheet, &evidence.spectra[i]),

@@ -3,8 +3,9 @@
 use super::clues::Clues;
 use super::evidence::Evidence;
 use super::hypotheses::Hypotheses;
+use super::mistake::Mistake;
 use super::verdict::{self, Explanation};
-use super::{flux, precision};
+use super::{flux, precision, scale};
 use crate::conformance::entries::Entries;
 use crate::conformance::grade::{Grade, Value};
 use crate::conformance::reference::Reference;
@@ -44,6 +45,11 @@ pub fn diagnose(
             fits = Hypotheses::new(&evidence, true).search(rounding.is_some());
         }
         fits = verdict::simplest(fits);
+        // Many mistakes leave nothing of V in some case, and such a table speaks for none of them.
+        if let Some(absent) = scale::absent(&evidence).filter(|_| rounding.is_none()) {
+            fits.retain(|fit| !fit.mistakes.contains(&Mistake::ScaleOfV));
+            fits.insert(0, absent);
+        }
     }
     #[cfg(feature = "oracle")]
     if fits.is_empty() && has_no_extra {

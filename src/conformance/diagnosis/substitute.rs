@@ -22,8 +22,18 @@ impl Substitute {
     pub fn sheet(&self, evidence: &Evidence, energy: usize) -> Option<Sheet> {
         let solve = || {
             let mut problem = self.problem.clone();
-            if self.mistake == Mistake::OpenLevelsOnly {
-                let levels = evidence.spectra[energy].top_open().min(evidence.levels);
+            let levels = match (self.mistake, problem.levels()) {
+                (Mistake::OpenLevelsOnly, _) => {
+                    Some(evidence.spectra[energy].top_open().min(evidence.levels))
+                }
+                // TR has the code's own N, which its modes tell.
+                (Mistake::TrForS, Levels::Auto) => evidence.points[energy]
+                    .iter()
+                    .map(|point| point.0.level)
+                    .max(),
+                _ => None,
+            };
+            if let Some(levels) = levels {
                 problem = problem.with_levels(Levels::Fixed(levels)).ok()?;
             }
             Some(

@@ -151,10 +151,13 @@ pub fn by_oracle(
     tolerance: crate::conformance::tolerance::Tolerance,
 ) -> Option<Explanation> {
     use super::evidence::GAIN;
-    use crate::conformance::reference::{Reference, is_quick_for_oracle};
+    use crate::conformance::reference::{Need, is_quick_for_oracle};
 
     let is_beyond_doubles = entries.printed_digits() as f64 > 3.0 - grade.log10_error().min(-15.0);
-    if !is_beyond_doubles || grade.log10_error() >= (NOISE * GAIN).log10() {
+    if reference.provenance.is_physical
+        || !is_beyond_doubles
+        || grade.log10_error() >= (NOISE * GAIN).log10()
+    {
         return None;
     }
     let (own, digits) = (reference.provenance.levels, tolerance.digits());
@@ -169,13 +172,10 @@ pub fn by_oracle(
             .clone()
             .with_levels(Levels::Fixed(levels))
             .ok()?;
-        let other = Reference::proven(
-            &problem,
-            reference.quantity,
-            digits,
-            tolerance,
-            &Default::default(),
-        );
+        let progress = Default::default();
+        let other = Need::new(&problem, reference.quantity, tolerance, &progress)
+            .ok()?
+            .by_oracle(digits);
         let grade = entries.grade(&other.ok()?, tolerance);
         grade.is_right_as_far_as_it_goes().then(|| Explanation {
             log10_remainder: grade.log10_error(),

@@ -5,6 +5,9 @@ use super::mistake::Mistake;
 
 /// A hypothesis fits as well as the best if its error is within this factor.
 const AS_WELL: f64 = 10.0;
+const FAR_BETTER: f64 = 1e3;
+/// The weight of a mistake that has nothing to adjust.
+const PLAIN: usize = 2;
 
 /// Mistakes that together explain a failure.
 #[derive(Clone, Debug)]
@@ -63,12 +66,22 @@ fn weight(mistake: Mistake) -> usize {
     match mistake {
         Mistake::ModePhases => 6,
         Mistake::BornFactor | Mistake::ConstantFactor | Mistake::ScaleOfV => 5,
-        _ => 2,
+        _ => PLAIN,
     }
 }
 
 /// The simplest explanations that fit as well as any, in order of preference.
 pub fn simplest(mut fits: Vec<Explanation>) -> Vec<Explanation> {
+    // What is fitted also absorbs some of a rough method's own error. So it is named only if it does
+    // far better than everything simpler.
+    let all = fits.clone();
+    fits.retain(|fit| {
+        let is_rival = |other: &Explanation| {
+            other.complexity() < fit.complexity()
+                && other.log10_remainder < fit.log10_remainder + FAR_BETTER.log10()
+        };
+        fit.mistakes.iter().all(|&mistake| weight(mistake) == PLAIN) || !all.iter().any(is_rival)
+    });
     let best = fits
         .iter()
         .map(|fit| fit.log10_remainder)

@@ -89,7 +89,7 @@ pub fn clues(clues: &Clues) -> Vec<(&'static str, String)> {
     if let Some((defect, is_small)) = clues.unitarity_defect {
         let reading = match is_small {
             true => {
-                "It conserves flux, so it may solve another problem exactly: look at how V is built."
+                "It conserves flux far better than it meets the reference, as the right answer to another V would: look at how V is built and sampled."
             }
             false => {
                 "It does not conserve flux: look at the step size, the modes' norms and the matching at the leads."

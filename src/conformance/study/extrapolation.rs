@@ -22,8 +22,8 @@ pub struct Limit {
     pub distance: f64,
     /// An estimate of how far the extrapolation may be from the true limit.
     pub uncertainty: f64,
-    /// The three tables' shares in the best estimate of the limit.
-    pub weights: [f64; 3],
+    /// The three tables' shares in each sharper estimate of the limit, the likeliest first.
+    pub weights: Vec<[f64; 3]>,
 }
 
 /// `deviations` are the tables less the reference. `None` if they show no sign of settling.
@@ -48,7 +48,7 @@ pub fn limit(resolutions: [f64; 3], deviations: [&[Complex64]; 3]) -> Option<Lim
             order: None,
             distance: largest(finest),
             uncertainty: RESOLVED,
-            weights: finest,
+            weights: Vec::new(),
         });
     }
     let model = Model(resolutions.map(|n| resolutions[2] / n));
@@ -60,17 +60,21 @@ pub fn limit(resolutions: [f64; 3], deviations: [&[Complex64]; 3]) -> Option<Lim
     // What is left out may itself converge as slowly as LEAST_ORDER. And three tables may fit the
     // model by chance, so the correction is never trusted in full.
     let tail = 1.5 * disagreement / (model.0[1].powf(LEAST_ORDER) - 1.0);
-    let weights = match (order - whole).abs() < 0.25 {
-        true => model.two_term_limit(whole),
-        false => model.limits(order)[1],
+    let mut weights: Vec<_> = match (order - whole).abs() < 0.25 {
+        // A symmetric method has even powers only.
+        true if whole % 2.0 == 0.0 => [2.0, 1.0]
+            .map(|gap| model.two_term_limit(whole, gap))
+            .into(),
+        true => vec![model.two_term_limit(whole, 1.0)],
+        false => vec![model.limits(order)[1]],
     };
-    let limit = Limit {
+    weights.retain(|weights| weights.iter().all(|weight| weight.is_finite()));
+    Some(Limit {
         order: Some(order),
         distance: largest(fine),
         uncertainty: tail.max(correction / 4.0),
         weights,
-    };
-    (limit.weights.iter().all(|weight| weight.is_finite())).then_some(limit)
+    })
 }
 
 /// The three steps h = 1/n, in units of the finest.
@@ -108,9 +112,9 @@ impl Model {
         [[-first, 1.0 + first, 0.0], [0.0, -second, 1.0 + second]]
     }
 
-    /// The weights that cancel the next even power too, as symmetric methods have only those.
-    fn two_term_limit(&self, order: f64) -> [f64; 3] {
-        let next = self.powers(order + 2.0 - order % 2.0);
+    /// The weights that cancel the power `gap` higher too.
+    fn two_term_limit(&self, order: f64, gap: f64) -> [f64; 3] {
+        let next = self.powers(order + gap);
         let [coarse, fine] = self.limits(order);
         let [a, b] = [coarse, fine].map(|w| (0..3).map(|k| w[k] * next[k]).sum::<f64>());
         std::array::from_fn(|k| fine[k] + (fine[k] - coarse[k]) * b / (a - b))
