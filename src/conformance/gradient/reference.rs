@@ -125,8 +125,11 @@ impl Reference {
             .iter()
             .map(|term| term.legendre().len())
             .sum::<usize>();
-        let is_quick =
-            |levels| is_quick_for_oracle(solves as f64 * work(problem, levels), 2 * digits);
+        // The oracle may refuse a formula, which the adjoint method takes.
+        let is_quick = |levels| {
+            problem.formulas().is_empty()
+                && is_quick_for_oracle(solves as f64 * work(problem, levels), 2 * digits)
+        };
         if tolerance.log10 > LOG10_ADJOINT_ERROR
             && !matches!(problem.levels(), Levels::Fixed(levels) if is_quick(levels))
         {

@@ -115,9 +115,9 @@ fn step(step: &Step) -> String {
     let error = step
         .log10_error
         .map_or("the table is incomplete".into(), power_of_ten);
-    let order = step
-        .order
-        .map_or(String::new(), |order| format!(", order {order:.2}"));
+    let order = step.order.map_or(String::new(), |order| {
+        format!(", order {:.2}", (order * 100.0).round() / 100.0 + 0.0)
+    });
     format!("at {}: {error}{order}", step.resolution)
 }
 

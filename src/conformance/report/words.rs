@@ -135,7 +135,7 @@ pub fn clues(clues: &Clues) -> Vec<(&'static str, String)> {
 pub fn order_in_v(order: OrderInV) -> String {
     let reading = match order.power() {
         Some(0) => "The error does not vanish with V: look at the free guide's modes, propagation and phases.",
-        Some(1) => "The error is of first order in V: look at the overlaps and at V's dependence on x, which Born data test alone.",
+        Some(1) => "The error is of first order in V: look at the overlaps, and at how V is sampled in x. Born data test those alone.",
         Some(_) if order == OrderInV::Higher => {
             return "The error is no larger than the terms of second order in V, so the first-order term is about right.".into();
         }

@@ -57,9 +57,10 @@ pub fn limit(resolutions: [f64; 3], deviations: [&[Complex64]; 3]) -> Option<Lim
     let [coarse, fine] = model.limits(whole);
     let disagreement = largest(std::array::from_fn(|k| fine[k] - coarse[k]));
     let correction = largest(std::array::from_fn(|k| fine[k] - finest[k]));
-    // What is left out may itself converge as slowly as LEAST_ORDER. And three tables may fit the
-    // model by chance, so the correction is never trusted in full.
+    // What is left out may itself converge as slowly as LEAST_ORDER.
     let tail = 1.5 * disagreement / (model.0[1].powf(LEAST_ORDER) - 1.0);
+    // Three tables may also fit the model by chance, so the correction is never trusted in full.
+    let distrust = (3.0 * (disagreement / correction).sqrt()).clamp(0.02, 0.25);
     let mut weights: Vec<_> = match (order - whole).abs() < 0.25 {
         // A symmetric method has even powers only.
         true if whole % 2.0 == 0.0 => [2.0, 1.0]
@@ -72,7 +73,7 @@ pub fn limit(resolutions: [f64; 3], deviations: [&[Complex64]; 3]) -> Option<Lim
     Some(Limit {
         order: Some(order),
         distance: largest(fine),
-        uncertainty: tail.max(correction / 4.0),
+        uncertainty: tail.max(distrust * correction),
         weights,
     })
 }
