@@ -87,6 +87,23 @@ fn each_known_bug_is_named_by_one_case() {
 }
 
 #[test]
+fn born_data_show_the_bugs_in_v() {
+    for (bug, mistake) in &KNOWN[4..7] {
+        let report = check(
+            "born-mixed",
+            EXACT,
+            usual(*bug, question("born-mixed").problem()),
+        );
+        assert_eq!(report.mistakes(), [*mistake], "{report}");
+    }
+    let report = check("born-mixed", EXACT, Some(Bug::ScaleOfV(2.0))).to_string();
+    assert!(
+        report.contains("born-factor") && report.contains("scale-of-v"),
+        "{report}"
+    );
+}
+
+#[test]
 fn each_known_bug_shows_through_a_rough_method() {
     for (bug, mistake) in KNOWN {
         let report = check(

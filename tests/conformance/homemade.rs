@@ -59,8 +59,27 @@ pub enum Method {
 pub const EXACT: Method = Method::Extrapolated(8);
 
 pub fn solve(problem: &Problem, quantity: Quantity, method: Method, bug: Option<Bug>) -> Vec<Row> {
-    let at_energy = |energy: &Exact| Solver::new(problem, energy, bug).rows(quantity, method);
-    problem.energies().iter().flat_map(at_energy).collect()
+    let at_strength = |strength: f64| -> Vec<_> {
+        let at_energy = |energy: &Exact| {
+            let mut solver = Solver::new(problem, energy, bug);
+            solver
+                .terms
+                .iter_mut()
+                .for_each(|(.., matrix)| *matrix *= Complex64::from(strength));
+            solver.rows(quantity, method)
+        };
+        problem.energies().iter().flat_map(at_energy).collect()
+    };
+    if quantity != Quantity::Born {
+        return at_strength(1.0);
+    }
+    // The derivative of S in the strength of V, by a difference of fourth order.
+    const STEP: f64 = 2e-3;
+    let [mut rows, b, c, d] = [1.0, -1.0, 2.0, -2.0].map(|k| at_strength(k * STEP));
+    for (i, row) in rows.iter_mut().enumerate() {
+        row.value = (8.0 * (row.value - b[i].value) - (c[i].value - d[i].value)) / (12.0 * STEP);
+    }
+    rows
 }
 
 fn hermite(n: usize, y: f64) -> f64 {

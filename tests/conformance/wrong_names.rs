@@ -71,10 +71,10 @@ fn random_question(random: &mut ChaCha8Rng) -> Question {
             series.join(", ")
         );
     }
-    let quantity = if random.random_bool(0.85) {
-        Quantity::S
-    } else {
-        Quantity::Tr
+    let quantity = match random.random_range(0..8) {
+        0 => Quantity::Tr,
+        1 => Quantity::Born,
+        _ => Quantity::S,
     };
     Question::new(text.parse().unwrap(), quantity).unwrap()
 }

@@ -87,18 +87,23 @@ impl Sheet {
 
     /// The rows and columns of the modes that are wanted.
     pub fn restricted(&self, wanted: impl Fn(Mode) -> bool) -> Self {
-        let [(rows, from_row), (columns, from_column)] =
-            [&self.rows, &self.columns].map(|labels| {
-                let kept = labels
-                    .iter()
-                    .copied()
-                    .zip(0..)
-                    .filter(|&(mode, _)| wanted(mode));
-                kept.unzip::<Mode, usize, Vec<_>, Vec<_>>()
-            });
+        self.picked([&self.rows, &self.columns].map(|labels| {
+            labels
+                .iter()
+                .copied()
+                .zip(0..)
+                .filter(|&(mode, _)| wanted(mode))
+                .collect()
+        }))
+    }
+
+    /// For the rows and for the columns: each new label, and the place that it is taken from.
+    fn picked(&self, [rows, columns]: [Vec<(Mode, usize)>; 2]) -> Self {
         let values = DMatrix::from_fn(rows.len(), columns.len(), |i, j| {
-            self.values[(from_row[i], from_column[j])]
+            self.values[(rows[i].1, columns[j].1)]
         });
+        let [rows, columns] =
+            [rows, columns].map(|picks| picks.iter().map(|pick| pick.0).collect());
         Self {
             rows,
             columns,
@@ -127,19 +132,11 @@ impl Sheet {
 
     /// Gives the rows and columns, as they stand, other labels.
     pub fn relabelled(self, rows: Vec<Mode>, columns: Vec<Mode>) -> Self {
-        let [(rows, from_row), (columns, from_column)] = [rows, columns].map(|labels| {
+        self.picked([rows, columns].map(|labels| {
             let mut sorted: Vec<_> = labels.into_iter().zip(0..).collect();
             sorted.sort_unstable();
-            sorted.into_iter().unzip::<Mode, usize, Vec<_>, Vec<_>>()
-        });
-        let values = DMatrix::from_fn(rows.len(), columns.len(), |i, j| {
-            self.values[(from_row[i], from_column[j])]
-        });
-        Self {
-            rows,
-            columns,
-            values,
-        }
+            sorted
+        }))
     }
 
     /// The error of each point, as the grade defines it, or `None` if it is not predicted.
