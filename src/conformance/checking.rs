@@ -128,7 +128,7 @@ impl Question {
                 notes.push(format!("the problem is a projection, whose own error may move an entry by {effect} (an estimate), which does not account for this"));
             }
         }
-        notes.extend(self.truncation_note(&marking.grade));
+        notes.extend(self.truncation_note(&marking));
         Ok(Marking { notes, ..marking })
     }
 
@@ -216,7 +216,12 @@ impl Question {
         }
     }
 
-    fn truncation_note(&self, grade: &Grade) -> Option<String> {
+    fn truncation_note(&self, marking: &Marking) -> Option<String> {
+        let grade = &marking.grade;
+        if marking.provenance.is_physical && self.quantity() == Quantity::S {
+            let is_open = marking.clues.is_some() && marking.convergence.is_none();
+            return is_open.then(|| "the table is held to the PDE itself, so its own discretisation of y counts as error; fixed levels would hold it to the level-N problem".into());
+        }
         let case = self.case.as_ref()?;
         let (size, name) = match case.truncation_bound() {
             Some(bound) => (bound, "bound"),

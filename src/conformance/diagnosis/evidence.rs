@@ -139,16 +139,13 @@ impl Evidence {
         let [own, problem] =
             [&self.problem, problem].map(|problem| self.at_energy(problem, energy));
         let (own, problem) = (own?, problem?);
-        let (levels, tolerance) = match problem.levels() {
-            Levels::Fixed(levels) => (levels, 1e-13),
-            Levels::Auto => (
-                self.levels,
-                (1e-7 * self.base.error)
-                    .clamp(1e-12, 1e-7)
-                    .max(self.uncertainty),
-            ),
+        let tolerance = match problem.levels() {
+            Levels::Fixed(_) => 1e-13,
+            Levels::Auto => (1e-7 * self.base.error)
+                .clamp(1e-12, 1e-7)
+                .max(self.uncertainty),
         };
-        if work(&problem, levels) > 10.0 * (BUDGET + work(&own, self.levels)) {
+        if cost(&problem) > 10.0 * (BUDGET + cost(&own)) {
             return None;
         }
         let solution = Solver::new()
@@ -223,6 +220,15 @@ impl Evidence {
         sizes.sort_by(f64::total_cmp);
         sizes.dedup_by(|size, smaller| *size < *smaller * 1.001 + 2.0 * remainder);
         sizes.len().max(1)
+    }
+}
+
+/// The [`work`] of a solve. An adapted basis is far smaller than the level that it stands for.
+pub fn cost(problem: &Problem) -> f64 {
+    const USUAL_BASIS: usize = 80;
+    match problem.levels() {
+        Levels::Fixed(levels) => work(problem, levels),
+        Levels::Auto => work(problem, USUAL_BASIS),
     }
 }
 

@@ -1,6 +1,6 @@
 //! The search for the level N at which a candidate is right.
 
-use super::evidence::{BUDGET, Evidence, NOISE};
+use super::evidence::{BUDGET, Evidence, NOISE, cost};
 use super::mistake::Mistake;
 use super::sheet::Misfit;
 use super::verdict::Explanation;
@@ -63,9 +63,8 @@ fn best_level(evidence: &Evidence) -> Option<usize> {
     let told = labels
         .max()
         .filter(|_| evidence.base.strays + evidence.base.absent > 0);
-    let affordable = told.filter(|&levels| {
-        work(&search.problem, levels) < BUDGET + 2.0 * work(&search.problem, own)
-    });
+    let affordable =
+        told.filter(|&levels| work(&search.problem, levels) < BUDGET + 2.0 * cost(&search.problem));
     // The level that stands for the physical problem has no telling neighbours, nor any above it.
     let is_truncated = evidence.problem.levels() != Levels::Auto;
     let neighbours = [own.saturating_sub(1), own + 1]
