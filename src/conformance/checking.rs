@@ -109,10 +109,10 @@ impl Question {
                 Some(convergence) => self.diagnose_study(tables, &truth, convergence),
             };
         }
-        // A table may be right for what was projected, unless a mistake accounts for all its error.
+        // A table may be right for what was projected, unless it clearly has a known mistake.
         if let Truth::Matrices(reference) = &mut truth
             && !marking.passed()
-            && !marking.is_explained_in_full()
+            && !marking.is_surely_explained()
             && let Some(effect) =
                 projection::effect(self.problem(), self.quantity(), &self.progress)?
         {

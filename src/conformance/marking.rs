@@ -1,7 +1,7 @@
 //! All that is found out about one answer.
 
 use super::answer::Answer;
-use super::diagnosis::{Clues, Explanation};
+use super::diagnosis::{Clues, Explanation, Mistake};
 use super::grade::Grade;
 use super::provenance::Provenance;
 use super::study::Convergence;
@@ -24,13 +24,26 @@ impl Marking {
         (self.convergence.as_ref()).map_or(self.grade.is_right(), Convergence::passed)
     }
 
-    /// Whether the table is within the tolerance of what some mistake predicts.
-    pub fn is_explained_in_full(&self) -> bool {
-        let mut remainders = self
-            .explanations
-            .iter()
-            .filter_map(Explanation::log10_remainder);
-        remainders.any(|remainder| remainder <= self.grade.log10_allowed)
+    /// Whether a mistake is named that no small change of V could imitate, or one that accounts for
+    /// all of the error.
+    pub fn is_surely_explained(&self) -> bool {
+        use Mistake as M;
+        let is_subtle = |mistake: &Mistake| {
+            matches!(
+                mistake,
+                M::ScaleOfV
+                    | M::BornFactor
+                    | M::BothAtN
+                    | M::Truncation
+                    | M::CoarseQuadrature
+                    | M::ModePhases
+            )
+        };
+        self.explanations.iter().any(|fit| {
+            (fit.log10_remainder()).is_some_and(|remainder| {
+                remainder <= self.grade.log10_allowed || !fit.mistakes.iter().any(is_subtle)
+            })
+        })
     }
 
     /// Of the worst entry, as far as the reference can tell; `None` if nothing could be compared.

@@ -227,15 +227,12 @@ fn a_few_entries_that_agree_name_nothing() {
         check("edge-phase", EXACT, Some(Bug::ScaleOfV(1.37))).mistakes(),
         []
     );
+}
 
-    let mut rows = rows(&question, EXACT, Some(Bug::LevelsFromOne));
-    rows.iter_mut()
-        .for_each(|row| row.value *= 1.0 + row.value.re);
-    let report = question.check(table(&rows)).unwrap();
-    assert!(
-        report.mistakes().is_empty() && report.to_string().contains("counted from 1"),
-        "{report}"
-    );
+#[test]
+fn labels_alone_show_levels_counted_from_one() {
+    let report = check("mixed", Method::Euler(2), Some(Bug::LevelsFromOne));
+    assert_eq!(report.mistakes(), [Mistake::LevelsFromOne], "{report}");
 }
 
 #[test]

@@ -127,7 +127,7 @@ fn a_table_is_not_blamed_for_the_error_of_a_projection() {
         format!("{head}[[term]]\nsupport = [-1, 1]\nformula = \"{FORMULA}\""),
     );
     let projected = scratch.file("projected.toml", head);
-    let basis = ["--support", "-1,1", "--order", "8", "--degree", "6"];
+    let basis = ["--support", "-1,1", "--order", "4", "--degree", "2"];
     edgewave(
         &[
             &[

@@ -211,7 +211,7 @@ fn tally(seeds: std::ops::Range<u64>) -> Tally {
         } else {
             seeded(EXACT).unwrap()
         };
-        let roughness = distance(&found, &exact).max(1e-11);
+        let roughness = distance(&found, &exact).max(3e-11);
         let effect = distance(&exact, &rows(&question, EXACT, None));
         // Beneath the method's own error, a bug cannot be seen.
         let (shows, stands_out) = (effect > 1e-10, effect > 1e3 * roughness);

@@ -1,9 +1,8 @@
 //! What can be said of a wrong table that no known mistake explains.
 
 use super::evidence::Evidence;
-use super::sheet::Point;
 use super::{flux, jumps};
-use crate::{Exact, Mode, Model, Quantity};
+use crate::{Exact, Model, Quantity};
 
 /// How the error shrinks with V.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,8 +41,8 @@ pub struct Clues {
     pub order_in_v: Option<OrderInV>,
     /// Jumps of V, and how far each would have to move for the right S to be the table.
     pub moved_jumps: Vec<(Exact, f64)>,
-    /// Whether the labels are the right ones with 1 added to each level.
-    pub counts_from_one: bool,
+    /// Whether the search ran out of time before it had tried every mistake.
+    pub was_cut_short: bool,
 }
 
 impl Clues {
@@ -58,10 +57,10 @@ impl Clues {
 
     pub fn new(evidence: &Evidence) -> Option<Self> {
         let (worst, quantity) = (evidence.worst()?, evidence.quantity);
-        let counts_from_one = counts_from_one(evidence, worst);
-        if !evidence.has_wrong_values && !counts_from_one {
+        if !evidence.has_wrong_values {
             return None;
         }
+        let was_cut_short = evidence.is_out_of_time();
         let tables: Vec<_> = (evidence.order.iter())
             .filter_map(|&i| flux::found(evidence, i))
             .collect();
@@ -82,21 +81,9 @@ impl Clues {
                 .then(|| jumps::moved(evidence))
                 .flatten()
                 .unwrap_or_default(),
-            counts_from_one,
+            was_cut_short,
         })
     }
-}
-
-fn counts_from_one(evidence: &Evidence, energy: usize) -> bool {
-    let (points, truth) = (&evidence.points[energy], &evidence.truth[energy]);
-    let lowered = |mode: Mode| {
-        Some(Mode {
-            level: mode.level.checked_sub(1)?,
-            ..mode
-        })
-    };
-    let place = |&(out, incoming, _): &Point| truth.place(lowered(out)?, lowered(incoming)?);
-    points.len() == truth.values.len() && points.iter().all(|point| place(point).is_some())
 }
 
 /// Compares the error with the terms of the Born series, S = I + B + R.

@@ -1,5 +1,7 @@
 //! A failed table in double precision, and the test of a hypothesis against it.
 
+use std::time::Instant;
+
 use super::sheet::{Misfit, Point, Sheet};
 use crate::conformance::reference::{Reference, work};
 use crate::progress::Progress;
@@ -44,6 +46,8 @@ pub struct Evidence {
     pub has_wrong_values: bool,
     /// Whether a hypothesis may explain the values alone, and not the rows that were not asked for.
     pub may_leave_strays: bool,
+    /// After this, nothing more is solved.
+    pub deadline: Option<Instant>,
     /// The reference's, which no prediction need beat.
     uncertainty: f64,
     progress: Progress,
@@ -98,7 +102,8 @@ impl Evidence {
             base,
             has_wrong_values: base.error > tolerance.max(NOISE / 10.0),
             may_leave_strays: false,
-            uncertainty: 10f64.powf(reference.provenance.log10_uncertainty).min(1e-3),
+            deadline: None,
+            uncertainty: 10f64.powf(reference.provenance.log10_doubt()).min(1e-2),
             progress: progress.clone(),
         }
     }
@@ -128,14 +133,18 @@ impl Evidence {
             .ok()
     }
 
-    /// Lets a cancellation through.
-    pub fn breathe(&self) {
+    /// Also lets a cancellation through.
+    pub fn is_out_of_time(&self) -> bool {
         self.progress.advance(0.0);
+        self.deadline
+            .is_some_and(|deadline| Instant::now() > deadline)
     }
 
     /// The matrix of another problem at one energy, if the f64 solver has it at a bearable cost.
     pub fn solve(&self, problem: &Problem, quantity: Quantity, energy: usize) -> Option<Sheet> {
-        self.breathe();
+        if self.is_out_of_time() {
+            return None;
+        }
         let [own, problem] =
             [&self.problem, problem].map(|problem| self.at_energy(problem, energy));
         let (own, problem) = (own?, problem?);

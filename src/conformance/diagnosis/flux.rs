@@ -84,10 +84,11 @@ pub fn errors_are_like_noise(evidence: &Evidence) -> bool {
             spread,
         ))
     };
-    let like_noise = |(ratio, spread)| (0.3..3.0).contains(&ratio) && spread > 0.05;
-    evidence
+    let like_noise = |(ratio, spread)| (0.5..2.0).contains(&ratio) && spread > 0.1;
+    let mut judged = evidence
         .order
         .iter()
-        .find_map(|&energy| parts(energy))
-        .is_some_and(like_noise)
+        .filter_map(|&energy| parts(energy))
+        .peekable();
+    judged.peek().is_some() && judged.take(2).all(like_noise)
 }

@@ -4,7 +4,7 @@ use super::convention::{self, Convention};
 use super::evidence::{Evidence, Freedom, NOISE};
 use super::galerkin::{self, Overlaps, SPURIOUS, Span};
 use super::mistake::Mistake;
-use super::sheet::{Point, Sheet};
+use super::sheet::{Misfit, Point, Sheet};
 use super::substitute::{self, Substitute};
 use super::verdict::Explanation;
 use super::{phases, quadrature, scale, truncation};
@@ -53,6 +53,21 @@ impl<'a> Hypotheses<'a> {
             }
         }
         fits
+    }
+
+    /// Levels counted from 1, where the labels alone prove it, whatever is wrong with the values.
+    pub fn by_labels(&self) -> Option<Explanation> {
+        const LEAST_ROWS: usize = 4;
+        let evidence = self.evidence;
+        let (mistake, predict) = self
+            .predictions()
+            .find(|(mistake, _)| *mistake == Mistake::LevelsFromOne)?;
+        let mut misfit = Misfit::default();
+        for &i in &evidence.order {
+            misfit = misfit.join(predict(i)?.misfit(&evidence.points[i]));
+        }
+        let is_proven = misfit.strays + misfit.absent == 0 && misfit.predicted >= LEAST_ROWS;
+        is_proven.then(|| Explanation::new([mistake], misfit.error.min(f64::MAX)))
     }
 
     /// Each single mistake that has nothing to adjust, and its prediction.

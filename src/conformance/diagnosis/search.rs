@@ -1,5 +1,7 @@
 //! The diagnosis of a table of matrices, from start to end.
 
+use std::time::{Duration, Instant};
+
 use super::clues::Clues;
 use super::evidence::Evidence;
 use super::hypotheses::Hypotheses;
@@ -11,6 +13,10 @@ use crate::conformance::grade::{Grade, Value};
 use crate::conformance::reference::Reference;
 use crate::conformance::tolerance::Tolerance;
 use crate::progress::Progress;
+
+/// The searches are budgeted by estimates of their work. This stops them where those are far off, as
+/// for a formula with a jump across the guide.
+const PATIENCE: Duration = Duration::from_secs(30);
 
 /// The explanations of a failure that this table cannot tell apart, or else what clues there are.
 pub fn diagnose(
@@ -36,6 +42,7 @@ pub fn diagnose(
         finite.collect()
     });
     let mut evidence = Evidence::new(reference, points.collect(), tolerance.value(), progress);
+    evidence.deadline = Some(Instant::now() + PATIENCE);
     let mut fits = Vec::new();
     if evidence.is_visible() {
         let has_strays = evidence.base.strays > 0;
@@ -43,6 +50,9 @@ pub fn diagnose(
         if fits.is_empty() && has_strays {
             evidence.may_leave_strays = true;
             fits = Hypotheses::new(&evidence, true).search(rounding.is_some());
+        }
+        if fits.is_empty() && has_strays {
+            fits.extend(Hypotheses::new(&evidence, false).by_labels());
         }
         fits = verdict::simplest(fits);
         // Many mistakes leave nothing of V in some case, and such a table speaks for none of them.

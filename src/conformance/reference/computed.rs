@@ -96,6 +96,7 @@ impl Need<'_> {
         const MOST_UNASKED: usize = 100;
         /// A bound on the truncation costs up to this many solves at its level.
         const BOUND_COST: f64 = 4.0;
+        const LOG10_UNRESOLVED: f64 = -8.0;
 
         let (problem, tolerance) = (&self.problem, self.tolerance);
         let needed = tolerance.digits();
@@ -116,6 +117,13 @@ impl Need<'_> {
                     .then(|| self.enclosed())
                     .flatten()
                     .unwrap_or(reference));
+            }
+            // A formula that f64 is this far from resolving has a kink, or needs too many levels.
+            if self.is_physical()
+                && !problem.formulas().is_empty()
+                && provenance.log10_uncertainty > LOG10_UNRESOLVED
+            {
+                return Ok(reference);
             }
             by_f64 = Some(reference);
         }

@@ -82,9 +82,9 @@ pub fn limit(convergence: &Convergence) -> Option<String> {
 /// Each clue under its heading.
 pub fn clues(clues: &Clues) -> Vec<(&'static str, String)> {
     let mut lines = Vec::new();
-    if clues.counts_from_one {
-        let text = "The rows are the right ones with each level counted from 1, and the values are wrong besides.";
-        lines.push(("labels", text.into()));
+    if clues.was_cut_short {
+        let text = "Each solve of this problem is slow, so not every mistake was tried. Check a simpler one.";
+        lines.push(("search", text.into()));
     }
     if let Some((defect, is_small)) = clues.unitarity_defect {
         let reading = match is_small {

@@ -28,14 +28,16 @@ const BUDGET: f64 = 4e9;
 /// The matrix that is asked for, at one energy. `None` if that would take long, or if the problem has
 /// no N or no such span.
 pub fn solve(evidence: &Evidence, span: Span, overlaps: Overlaps, energy: usize) -> Option<Sheet> {
-    evidence.breathe();
     let (problem, spectrum) = (&evidence.problem, &evidence.spectra[energy]);
     let Levels::Fixed(levels) = problem.levels() else {
         return None;
     };
     // Not even the shortest guide could be crossed within the budget.
     let is_too_large = 30.0 * (2.0 * levels as f64).powi(3) > BUDGET;
-    if is_too_large || (span != Span::Right && problem.model() != Model::Dirac) {
+    if is_too_large
+        || evidence.is_out_of_time()
+        || (span != Span::Right && problem.model() != Model::Dirac)
+    {
         return None;
     }
     let system = System::new(problem, spectrum, levels, span, overlaps);
