@@ -20,7 +20,7 @@ ENVIRONMENT = {
 } | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 # A command is repeated until it has taken this long, or run this often.
-BUDGET_SECONDS = 15.0
+BUDGET_SECONDS = 5.0
 MOST_RUNS = 21
 # How a peer reports its solver's time, which leaves out start-up and output.
 OWN_CLOCK = "solver seconds:"

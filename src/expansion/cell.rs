@@ -177,6 +177,17 @@ impl Component<'_> {
         Ok((sum, gross))
     }
 
+    /// About the largest size of their sum at one x, or more.
+    pub fn bound(self, x: f64, y: Interval) -> f64 {
+        let ranges = self.0.iter().map(|term| {
+            term.expression()
+                .map(|formula| formula.range(Interval::point(x), y))
+        });
+        ranges
+            .map(|range| range.map_or(f64::INFINITY, |range| range.high.max(-range.low)))
+            .sum()
+    }
+
     /// The y within `range` at which panels must end, at one x.
     pub fn cuts_in_y(self, x: f64, range: Interval) -> Vec<f64> {
         let mut features = Features::default();

@@ -28,6 +28,8 @@ const NODES: usize = 24;
 const TAIL: usize = 20;
 /// Panels at one x, beyond the first ones.
 const MAX_PANELS: usize = 3000;
+/// Values below this share of the allowed error are skipped.
+const NEGLIGIBLE: f64 = 1e-3;
 
 static RULE: LazyLock<Rule> = LazyLock::new(|| Rule::new(NODES));
 /// (−1)ʲ exp(−j²/2σ²)/π for j from −REACH to REACH.
@@ -65,6 +67,7 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
     // A cut is known only to rounding, so the samples keep off it.
     let margin = |panel: &Interval| 8.0 * f64::EPSILON * panel.middle().abs().max(1e-2);
     panels.retain(|panel| panel.width() > 2.0 * margin(panel));
+    panels = occupied(component, x, &panels, NEGLIGIBLE * allowed);
     while !panels.is_empty() {
         let points = |panel: &Interval| {
             let (low, width, margin) = (panel.low, panel.width(), margin(panel));
@@ -80,7 +83,10 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
         let tails = RULE.analyse(samples, TAIL);
 
         for (i, panel) in std::mem::take(&mut panels).into_iter().enumerate() {
-            let (tail, own) = (tails.row(i).norm_l2(), &values[i * (NODES + 2)..][..NODES]);
+            let (tail, own) = (
+                tails.row(i).iter().map(|c| c * c).sum::<f64>().sqrt(),
+                &values[i * (NODES + 2)..][..NODES],
+            );
             let change = own
                 .windows(2)
                 .map(|pair| (pair[1] - pair[0]).abs())
@@ -98,7 +104,9 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
                 tail * panel.width()
             };
             let nodes = RULE.fractions.iter().zip(&RULE.weights).zip(own);
-            for ((t, weight), &value) in nodes.filter(|(_, value)| value.abs() > 1e-3 * allowed) {
+            for ((t, weight), &value) in
+                nodes.filter(|(_, value)| value.abs() > NEGLIGIBLE * allowed)
+            {
                 let nearest = ((panel.low + t * panel.width() - range.low) / step).round();
                 let offset = (panel.low - grid.points[nearest as usize] + t * panel.width()) / step;
                 spread(
@@ -120,6 +128,23 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
         gross,
         operations,
     })
+}
+
+/// The panels, but for runs of them on which the formulas' range shows V to be negligible.
+fn occupied(
+    component: Component<'_>,
+    x: f64,
+    panels: &[Interval],
+    negligible: f64,
+) -> Vec<Interval> {
+    let y = Interval::new(panels[0].low, panels[panels.len() - 1].high);
+    match panels.split_at(panels.len() / 2) {
+        _ if component.bound(x, y) <= negligible => Vec::new(),
+        (lower, upper) if lower.len() > 2 => [lower, upper]
+            .map(|half| occupied(component, x, half, negligible))
+            .concat(),
+        _ => panels.to_vec(),
+    }
 }
 
 /// Adds weight·K(offset − j) times the value, and times its square, at the points `nearest` + j.

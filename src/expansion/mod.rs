@@ -14,8 +14,13 @@ mod patch;
 mod rule;
 mod sampling;
 
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
 use crate::{Problem, Result};
 use cell::Cell;
+use fourier::Transform;
 pub(crate) use patch::Patch;
 use patch::{Accuracy, Fitter};
 pub(crate) use sampling::Sampling;
@@ -70,6 +75,31 @@ impl Expansion {
             .flatten()
             .collect();
         Ok(Self { sampling, patches })
+    }
+
+    /// The wavenumber in y beyond which V·φ₀ has an amplitude below `level`, as far as the grid shows.
+    pub fn bandwidth(&self, level: f64) -> f64 {
+        let grid = &self.sampling.grid;
+        let length = grid.points.len().next_power_of_two();
+        let (transform, window) = (Transform::new(length), grid.hermite(1, 1.0));
+        let highest = |part: &patch::Part| {
+            let size = grid.step.sqrt() * part.series.iter().fold(0.0, |size, c| c.abs().max(size));
+            let products = part.profile.iter().zip(window.col_as_slice(0));
+            let mut values: Vec<Complex64> =
+                products.map(|(f, phi)| (size * f * phi).into()).collect();
+            values.resize(length, Complex64::ZERO);
+            transform.process(&mut values);
+            values[..length / 2]
+                .iter()
+                .rposition(|z| z.norm_sqr() > level * level)
+                .unwrap_or(0)
+        };
+        // The later parts of a patch are corrections to the first ones.
+        let leading = self
+            .patches
+            .iter()
+            .flat_map(|patch| patch.parts.iter().take(4));
+        leading.map(highest).max().unwrap_or(0) as f64 * TAU / (length as f64 * grid.step)
     }
 }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::cell::{Cell, Component};
 use super::filter;
-use super::rule::{Rule, largest_row};
+use super::rule::{Rule, largest, largest_row};
 use super::sampling::Sampling;
 use crate::problem::limits;
 use crate::waveguide::legendre;
@@ -34,6 +34,8 @@ pub(crate) struct Patch {
     pub error: f64,
     /// At each y, the mean along the patch of the part of V² that a filter took out; else empty.
     pub unresolved: Vec<f64>,
+    /// What sampling it took.
+    pub operations: usize,
 }
 
 pub(crate) struct Part {
@@ -89,9 +91,14 @@ impl<'a> Fitter<'a> {
         while !round.is_empty() {
             let fit = |&(cell, span, before): &Attempt| self.attempt(&cells[cell], span, before);
             let fits: Vec<_> = round.par_iter().map(fit).collect::<Result<_>>()?;
-            spent += fits.iter().map(|fit| fit.operations as f64).sum::<f64>();
+            spent += fits
+                .iter()
+                .map(|fit| fit.patch.operations as f64)
+                .sum::<f64>();
             let unfinished = || fits.iter().filter(|fit| !fit.is_final);
-            let next: f64 = unfinished().map(|fit| 2.0 * fit.operations as f64).sum();
+            let next: f64 = unfinished()
+                .map(|fit| 2.0 * fit.patch.operations as f64)
+                .sum();
             let is_last = spent + next > limits::SAMPLING
                 || count + fits.len() + unfinished().count() > limits::FORMULA_PIECES;
             for ((cell, [from, to], _), fit) in std::mem::take(&mut round).into_iter().zip(fits) {
@@ -129,25 +136,25 @@ impl<'a> Fitter<'a> {
             gross: 0.0,
             error: 0.0,
             unresolved: Vec::new(),
+            operations: 0,
         };
         let mut fit = Fit {
             patch,
             tail: 0.0,
             is_final: true,
-            operations: 0,
         };
         for component in cell.components() {
             let samples = self.sample(component, &xs, wanted)?;
             let coefficients = RULE.analyse(samples.values.as_ref(), 0);
             let tail = largest_row(coefficients.get(.., TAIL..));
             // Rounding x moves V by its slope, which Parseval's sum gives roughly.
-            let degrees = (1..NODES).map(|j| (j as f64 * coefficients.col(j).norm_max()).powi(2));
+            let degrees = (1..NODES).map(|j| (j as f64 * largest(coefficients.col(j))).powi(2));
             let misplaced = cell.resolution() / 8.0 / width * degrees.sum::<f64>().sqrt();
             let allowed = wanted.max(2.0 * f64::EPSILON * samples.gross + 2.0 * misplaced);
             let is_noise = tail < NOISE * samples.gross && tail > before / 4.0;
             fit.is_final &= tail <= allowed || is_noise || width < 16.0 * cell.resolution();
             fit.tail = fit.tail.max(tail);
-            fit.operations += samples.operations;
+            fit.patch.operations += samples.operations;
 
             let patch = &mut fit.patch;
             let left_out = patch.compress(
@@ -156,7 +163,7 @@ impl<'a> Fitter<'a> {
                 allowed.max(tail),
             );
             patch.error += left_out + tail + misplaced / 2.0 + samples.error;
-            patch.peak += 1.05 * samples.values.norm_max();
+            patch.peak += 1.05 * samples.values.col_iter().map(largest).fold(0.0, f64::max);
             patch.gross += samples.gross;
             legendre::add_series(&mut patch.unresolved, samples.unresolved.into_iter());
         }
@@ -200,7 +207,6 @@ struct Fit {
     tail: f64,
     /// Whether halving is needless or useless.
     is_final: bool,
-    operations: usize,
 }
 
 /// Intervals that are short enough for their samples to see every feature.
@@ -238,7 +244,7 @@ impl Patch {
     fn compress(&mut self, pauli: Pauli, coefficients: MatRef<'_, f64>, allowed: f64) -> f64 {
         let mut squares = 0.0;
         let is_needed = |&j: &usize| {
-            squares += coefficients.col(j).norm_max().powi(2);
+            squares += largest(coefficients.col(j)).powi(2);
             squares > (allowed / 2.0).powi(2)
         };
         let length = (0..NODES)
@@ -246,12 +252,12 @@ impl Patch {
             .find(is_needed)
             .map_or(0, |degree| degree + 1);
         let plain = |j: usize, c: f64| c * ((2 * j + 1) as f64).sqrt();
-        let norms = (0..length).map(|j| plain(j, coefficients.col(j).norm_max()));
+        let norms = (0..length).map(|j| plain(j, largest(coefficients.col(j))));
         legendre::add_series(&mut self.norms, norms);
 
         let mut rest = coefficients.to_owned();
         for _ in 0..length {
-            let sizes = (0..length).map(|j| (j, rest.col(j).norm_max()));
+            let sizes = (0..length).map(|j| (j, largest(rest.col(j))));
             let (column, size) = sizes
                 .max_by(|a, b| a.1.total_cmp(&b.1))
                 .expect("there is a column");

@@ -1,6 +1,6 @@
 //! A Gauss rule that also tells how well it resolves what it samples.
 
-use faer::{Mat, MatRef};
+use faer::{ColRef, Mat, MatRef};
 
 use crate::waveguide::legendre;
 
@@ -57,6 +57,16 @@ impl Rule {
         }
         coefficients
     }
+}
+
+pub fn largest(column: ColRef<'_, f64>) -> f64 {
+    column.iter().fold(0.0, |size, entry| {
+        if entry.abs() > size {
+            entry.abs()
+        } else {
+            size
+        }
+    })
 }
 
 /// The largest length of a row: for coefficients, the root mean square along x at the worst y.

@@ -3,6 +3,15 @@
 //! A solution grows in the complex plane at most like exp∫rate, and V at most like its envelope.
 //! Cauchy's estimate on discs and Bernstein ellipses then predicts how many terms or nodes reach a
 //! tolerance, and a count of operations picks the cheaper method.
+//!
+//! The constants are of three kinds.
+//! - Limits on a slab, which keep rounding small and the iteration quick.
+//! - Costs, for one column. A factor of `rows²` or `rows` is read off the loop that its comment names,
+//!   and a constant term is a round figure for the calls' overhead. They only choose between plans that
+//!   are all accurate, so a wrong one costs time and no digits: judge a change by `cargo bench`.
+//! - The two discounts on Cauchy's estimate, which are empirical and do affect accuracy. The test below
+//!   measures the error of planned slabs over their tolerance, and prints it with `--nocapture`; a
+//!   discount is as large as it may be when that ratio nears 1.
 
 use super::channels::Band;
 use super::potential::{Piece, Potential};
@@ -13,10 +22,21 @@ use crate::{Error, Model, Result};
 /// How far, in e-foldings, a slab may amplify rounding errors, by evanescent growth or by
 /// cancellation in a series.
 const MAX_EXPONENT: f64 = 4.0;
-/// ∫‖V‖ over a slab up to which collocation's sweeps converge quickly.
+/// ∫‖V‖ over a slab up to which collocation's passes converge quickly.
 const MAX_COUPLING: f64 = 4.0;
 /// Collocation on more nodes costs more in integration than it saves in slabs.
 const MAX_COLLOCATION_NODES: usize = 48;
+/// e-foldings by which Cauchy's estimate overstates collocation's error: in first order because it
+/// bounds each coefficient by the maximum on an ellipse, and in second order because the square is
+/// also integrated twice.
+const DISCOUNTS: [f64; 2] = [2.0, 7.0];
+/// The radii, in slab lengths, and the Bernstein parameters at which Cauchy's estimate is tried. The
+/// best lies in a flat minimum, so a coarse list will do.
+const RADII: [f64; 7] = [1.5, 2.2, 3.3, 5.0, 8.0, 20.0, 100.0];
+const ELLIPSES: [f64; 11] = [1.15, 1.3, 1.5, 1.8, 2.2, 2.8, 3.6, 5.0, 8.0, 16.0, 50.0];
+/// A local error counts in S times the field's square, and this allows for a field that is stronger
+/// inside the guide than in the leads. Where it is stronger still, the energy is solved again.
+const FIELD_MARGIN: f64 = 30.0;
 /// Local errors below this are lost in rounding.
 pub const TOLERANCE_FLOOR: f64 = 2e-17;
 
@@ -54,13 +74,12 @@ impl Plan {
         let slabs: f64 = occupied
             .map(|p| 1.0 + p.length * rates.total(p.envelope.peak) / MAX_EXPONENT)
             .sum();
-        // The margin is for the field, which is stronger inside the guide than in the leads.
-        let tolerance = (tolerance / (30.0 * slabs.max(1.0))).max(TOLERANCE_FLOOR);
+        let tolerance = (tolerance / (FIELD_MARGIN * slabs.max(1.0))).max(TOLERANCE_FLOOR);
         let rows = (potential.levels + 1) as f64;
         let plan_piece = |piece: &Piece| {
             let sampled_degree = piece.declared_degree.filter(|_| sampled);
             if piece.parts.is_empty() && sampled_degree.is_none() {
-                return (Stretch::Free, renormalisation_cost(rows));
+                return (Stretch::Free, merge_cost(rows));
             }
             Planner {
                 piece,
@@ -170,11 +189,14 @@ impl Rates {
     }
 }
 
-fn renormalisation_cost(rows: f64) -> f64 {
+/// A merge: an LU factorisation and two triangular solves, 11·rows² in all, at about a third of the
+/// slab kernels' speed.
+fn merge_cost(rows: f64) -> f64 {
     30.0 * rows * rows + 12_000.0
 }
 
-/// The operations in one product of an overlap matrix with one column.
+/// One overlap matrix times one column: a multiplication and an addition on four real vectors, and then
+/// the pass of `add_force`.
 fn product_cost(rows: f64) -> f64 {
     8.0 * rows * rows + 24.0 * rows + 200.0
 }
@@ -234,25 +256,26 @@ impl Planner<'_> {
         if exponent(1.0).max(step * self.rates.coupling * excess) > MAX_EXPONENT * 1.001 {
             return None;
         }
-        let terms = [1.5, 2.2, 3.3, 5.0, 8.0, 20.0, 100.0]
-            .map(|r| (self.digits + exponent(r)) / f64::ln(r));
+        let terms = RADII.map(|r| (self.digits + exponent(r)) / f64::ln(r));
         let part_costs = self.piece.parts.iter().map(|part| {
             let product = if part.shape.is_constant() {
                 0.0
             } else {
                 product_cost(self.rows)
             };
+            // Parity halves the product. The part's power series takes 8 a coefficient in each row.
             product / 2.0 + self.rows * (24 + 8 * part.series.len()) as f64
         });
+        // Each term also takes the free motion, and its own size and sum.
         let per_term = part_costs.sum::<f64>() + 60.0 * self.rows;
-        Some(least(terms) * per_term + renormalisation_cost(self.rows))
+        Some(least(terms) * per_term + merge_cost(self.rows))
     }
 
     /// Gauss collocation errs by the coefficient 2p of field × V × field, and by the square of the
     /// coefficient p of V × field.
     fn nodes(&self, count: f64) -> usize {
         let half_step = self.piece.length / count / 2.0;
-        let bounds = [1.15, 1.3, 1.5, 1.8, 2.2, 2.8, 3.6, 5.0, 8.0, 16.0, 50.0].map(|rho: f64| {
+        let bounds = ELLIPSES.map(|rho: f64| {
             let (major, minor) = ((rho + 1.0 / rho) / 2.0, (rho - 1.0 / rho) / 2.0);
             let reach = (major - 1.0) / count;
             let (peak, mean) = self.piece.envelope.beyond(reach);
@@ -269,10 +292,10 @@ impl Planner<'_> {
                 size = size.max(degree as f64 * (1.0 + reach).acosh());
             }
             let nodes = |logarithm: f64| (self.digits + logarithm) / (2.0 * rho.ln());
-            // Cauchy's estimate overstates each coefficient, and the square is integrated twice.
+
             [
-                nodes(size + 2.0 * (free + forced) - 2.0),
-                nodes(2.0 * (size + 2.0 * free + forced) - 7.0),
+                nodes(size + 2.0 * (free + forced) - DISCOUNTS[0]),
+                nodes(2.0 * (size + 2.0 * free + forced) - DISCOUNTS[1]),
             ]
         });
         let [first_order, second_order] = [0, 1].map(|order| least(bounds.map(|pair| pair[order])));
@@ -282,10 +305,12 @@ impl Planner<'_> {
     fn collocation_cost(&self, count: f64) -> Option<f64> {
         let nodes = Some(self.nodes(count)).filter(|&p| p <= MAX_COLLOCATION_NODES)? as f64;
         let coupling = self.rates.coupling * self.piece.envelope.peak * self.piece.length / count;
-        let sweeps = 1.0 + self.digits / (4.0 * nodes / coupling).ln().max(0.5);
+        // A pass shrinks the error by ∫‖V‖ over four times the nodes.
+        let passes = 1.0 + self.digits / (4.0 * nodes / coupling).ln().max(0.5);
         let products = self.piece.by_pauli().count() as f64 * product_cost(self.rows);
+        // In each row a node integrates the slopes of all nodes, and rotates there and back.
         let per_node = products + self.rows * (12.0 * nodes + 100.0);
-        Some(nodes * sweeps * per_node + renormalisation_cost(self.rows))
+        Some(nodes * passes * per_node + merge_cost(self.rows))
     }
 }
 
@@ -307,4 +332,62 @@ fn cheapest(fewest: f64, slab_cost: impl Fn(f64) -> Option<f64>) -> (f64, f64) {
         count = (count * 1.15).ceil();
     }
     best
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+    use num_complex::Complex64;
+
+    use super::*;
+    use crate::Problem;
+    use crate::forward::potential::Basis;
+    use crate::forward::slab::Slab;
+
+    #[test]
+    fn planned_nodes_reach_the_tolerance() -> Result<()> {
+        let mut worst = 0f64;
+        for name in ["precise", "impurity", "grating", "snake", "tower"] {
+            let problem = Problem::load(format!("examples/problems/{name}.toml"))?;
+            let (energy, potential) = (
+                problem.energies()[0].to_f64(),
+                &Potential::new(&problem, &Basis::Hermite(15), 1e-12)?,
+            );
+            let band = Band::spanning([energy].into_iter());
+            let channels = potential.channels(band, energy);
+            for plan in
+                [1e-4, 1e-7, 1e-10].map(|tolerance| Plan::new(potential, band, tolerance, true))
+            {
+                for (piece, stretch) in potential.pieces.iter().zip(&plan.stretches) {
+                    let &Stretch::Slabs { count, nodes, .. } = stretch else {
+                        continue;
+                    };
+                    let cross = |nodes| {
+                        let mut states =
+                            Mat::<Complex64>::identity(channels.size(), channels.size());
+                        let (span, method) = (2.0 / count as f64, Method::Collocation);
+                        let slab = Slab {
+                            potential,
+                            piece,
+                            start: -1.0,
+                            span,
+                            method,
+                            nodes,
+                            tolerance: 1e-16,
+                            cost: 0.0,
+                        };
+                        slab.propagate(&channels, states.as_mut(), None);
+                        states
+                    };
+                    let finer = cross(nodes + 8);
+                    worst = worst.max(
+                        (cross(nodes) - &finer).norm_max() / finer.norm_max() / plan.tolerance,
+                    );
+                }
+            }
+        }
+        println!("the worst slab errs by {worst:.2} of its tolerance");
+        assert!(worst < 1.0, "{worst}");
+        Ok(())
+    }
 }

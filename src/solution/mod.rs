@@ -312,15 +312,14 @@ pub(crate) fn solve<B: Backend>(
             },
         )?,
     };
+    // An adapted basis that falls short has said so, and its solves were made no better than it.
+    let is_short = choice.adapted_functions.is_some() && choice.warning.is_some();
+    let shortfall = backend.shortfall(&matrices).filter(|_| !is_short);
     Ok(Solution {
         levels,
         adapted_functions: choice.adapted_functions,
         log10_truncation: choice.log10_truncation,
-        warnings: choice
-            .warning
-            .into_iter()
-            .chain(backend.shortfall(&matrices))
-            .collect(),
+        warnings: choice.warning.into_iter().chain(shortfall).collect(),
         matrices,
     })
 }

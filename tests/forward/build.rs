@@ -17,6 +17,10 @@ pub fn term(pauli: usize, support: &str, legendre: &str, profile: &str) -> Strin
     )
 }
 
+pub fn formula(pauli: usize, support: &str, text: &str) -> String {
+    format!("[[term]]\npauli = {pauli}\nsupport = [{support}]\nformula = '{text}'\n")
+}
+
 pub fn header(levels: impl std::fmt::Display, energies: &str) -> String {
     format!("levels = '{levels}'\nenergies = [{energies}]\n")
 }

@@ -11,6 +11,10 @@ fn rows(table: &str) -> Vec<Vec<f64>> {
 }
 
 fn assert_matches(name: &str, quantity: &str) {
+    assert_within(name, quantity, 1e-12);
+}
+
+fn assert_within(name: &str, quantity: &str, tolerance: f64) {
     let problem = format!("examples/problems/{name}.toml");
     let found = edgewave(&["solve", &problem, "--quantity", quantity]).ok();
     let expected =
@@ -23,7 +27,7 @@ fn assert_matches(name: &str, quantity: &str) {
         (found[5] - expected[5]).hypot(found[6] - expected[6])
     });
     let error = largest(errors);
-    assert!(error < 1e-12, "{error:e}");
+    assert!(error < tolerance, "{name}: {error:e}");
 }
 
 #[test]
@@ -45,6 +49,13 @@ fn the_papers_size() {
 #[test]
 fn on_and_beside_thresholds() {
     assert_matches("threshold", "s");
+}
+
+#[test]
+fn the_physical_problem_of_formulas() {
+    for name in ["impurity", "grating", "notch", "snake", "tower"] {
+        assert_within(name, "s", 2e-12);
+    }
 }
 
 #[test]

@@ -3,12 +3,14 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod adapted;
 mod bad_input;
 mod build;
 mod command;
 #[cfg(feature = "oracle")]
 mod estimate;
 mod expected;
+mod formulas;
 #[cfg(feature = "oracle")]
 mod hard;
 mod levels;

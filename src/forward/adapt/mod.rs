@@ -115,7 +115,7 @@ fn run(
         if round.is_converged {
             tolerance
         } else {
-            tolerance.max(round.error / 1e3)
+            tolerance.max(round.error / 30.0)
         }
     };
     if energies.len() <= 2 * SCOUTS {

@@ -154,10 +154,19 @@ impl Reservoir {
                 faer::Scale((std::f64::consts::PI * depth).sin().powi(2) * (1.0 - depth).powi(2));
         }
         let values = &self.squeezed * outer;
-        let rows = values.row_iter().zip(&self.sampling.grid.points);
-        let far = rows.filter(|(_, y)| y.abs() > 0.65 * self.ellipse.reach);
-        far.map(|(row, _)| row.squared_norm_l2()).sum::<f64>()
-            / values.squared_norm_l2().max(f64::MIN_POSITIVE)
+        self.weight_at_ends(values.as_ref()) / values.squared_norm_l2().max(f64::MIN_POSITIVE)
+    }
+
+    /// The squared norm of functions on the grid, where the ellipse's rim is nearer its ends in y than
+    /// those in wavenumber.
+    pub fn weight_at_ends(&self, values: MatRef<'_, f64>) -> f64 {
+        let count =
+            (self.sampling.grid.points).partition_point(|&y| y < -0.65 * self.ellipse.reach);
+        let ends = [
+            values.get(..count, ..),
+            values.get(values.nrows() - count.., ..),
+        ];
+        ends.iter().map(|end| end.squared_norm_l2()).sum()
     }
 }
 

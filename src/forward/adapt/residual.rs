@@ -23,12 +23,15 @@ use crate::{Model, Pauli};
 /// Random sums that suffice to tell a size.
 const PROBES: usize = 8;
 /// Real columns that are worked on at once. The convolution does not reach across such runs.
-const RUN: usize = 1024;
+const RUN: usize = 512;
 
 pub struct Residual {
     /// ∫|R|²dx in each of the reservoir's modes, and outside the reservoir, over all open modes.
     pub within: Vec<f64>,
     pub outside: f64,
+    /// The parts of that which H₀ sends there, and which V sends past the reservoir's ends in y.
+    pub by_rim: f64,
+    pub past_ends: f64,
     /// The same for the part of V that the grid does not hold.
     pub unresolved: f64,
     /// Random sums of the corrections to each component, on the reservoir's modes.
@@ -72,6 +75,8 @@ impl Survey<'_> {
         let mut sum = Residual {
             within: vec![0.0; roots.len()],
             outside: 0.0,
+            by_rim: 0.0,
+            past_ends: 0.0,
             unresolved: 0.0,
             corrections: [(); 2].map(|()| Mat::zeros(roots.len(), self.directions)),
             field: [(); 2].map(|()| Mat::zeros(self.span.len(), PROBES)),
@@ -132,7 +137,9 @@ impl Survey<'_> {
         let images = &span.functions[0] * images;
         let probes = mixture(run, PROBES, random);
         let sources = scaled((&images * &probes).as_ref(), &reservoir.roots, f64::recip);
-        sum.outside += (&reservoir.rim * sources).squared_norm_l2();
+        let by_rim = (&reservoir.rim * sources).squared_norm_l2();
+        sum.outside += by_rim;
+        sum.by_rim += by_rim;
 
         let mut parts = Vec::new();
         for (index, (&(component, _), force)) in components.iter().zip(forces).enumerate() {
@@ -141,6 +148,7 @@ impl Survey<'_> {
             project_out(reservoir.exact_in(component), &mut outside);
             project_out(modes, &mut outside);
             sum.outside += outside.squared_norm_l2();
+            sum.past_ends += reservoir.weight_at_ends(outside.as_ref());
             sum.field[component] += own(index) * &probes;
             sum.operations += 2.0 * (force.nrows() * force.ncols() * (size + modes.ncols())) as f64;
 

@@ -18,15 +18,24 @@ use crate::{Exact, Problem, Quantity, Result, Scattering};
 
 /// Closed Hermite levels that are kept exactly, so that no mode is near its threshold.
 const CLOSED_LEVELS: usize = 3;
-/// A round gains three to five digits. Corrections are kept, and the next solve is made, to a little
-/// more than that: on the examples, a hundred times either way costs up to half as much again.
-const GAIN: f64 = 1e-6;
+/// A round gains three to five digits. Its corrections are kept down to this share of its error, and
+/// the next solve is made to the second. On the examples, ten times either way costs under a third more.
+const GAIN: f64 = 2e-7;
+const AIM: f64 = 1e-5;
 /// The tolerance of the first solve, and of any whose basis is still poor.
 const ROUGH: f64 = 1e-5;
+/// Formulas that need a filter are expanded to this at first, and then to this share of what the
+/// reservoir misses.
+const ROUGH_FORMULAS: f64 = 1e-4;
+const FORMULA_SHARE: f64 = 1e-2;
 /// The reservoir grows once what it misses is this share of the error.
 const SHORTAGE: f64 = 1e-3;
+/// A potential that adds no more than this to a wavenumber needs no seeds, and no wider band.
+const WEAK: f64 = 3.0;
+/// Ringing alone puts up to this share of what it misses at its ends in y.
+const AT_ENDS: f64 = 0.5;
 /// The operations after which a search that has slowed to under a digit a round ends: a second or two.
-const PATIENCE: f64 = 3e10;
+const PATIENCE: f64 = 1.5e10;
 
 /// Draws a potential near the problem's, from a seed.
 pub type Neighbour<'a> = &'a (dyn Fn(u64) -> Result<Problem> + Sync);
@@ -48,8 +57,11 @@ struct Space {
     reservoir: Reservoir,
     potential: Potential,
     strength: Strength,
+    /// The wavenumber up to which smooth formulas scatter noticeably.
+    bandwidth: f64,
     /// What the formulas were expanded to.
     tolerance: f64,
+    operations: f64,
 }
 
 /// One solve at each energy, in one basis.
@@ -61,6 +73,8 @@ pub struct Round {
     /// Its parts: what more of the reservoir would cure, and what only a larger one would.
     within: f64,
     outside: f64,
+    /// The share of the latter that calls for a longer reach in y, and not for a wider band.
+    at_ends: f64,
     /// Whether the error is within the tolerance, or below that of the solves.
     pub is_converged: bool,
     corrections: [Mat<f64>; 2],
@@ -80,7 +94,7 @@ impl<'a> Search<'a> {
             .terms()
             .iter()
             .map(|term| term.profile().bandwidths()[0]);
-        let band = edge + 4.0 + 1.5 * profiles.fold(0.0, f64::max);
+        let band = edge + 6.0 + 1.5 * profiles.fold(0.0, f64::max);
         let mut ellipse = Ellipse {
             reach: edge + 0.5,
             band,
@@ -88,16 +102,19 @@ impl<'a> Search<'a> {
         if ellipse.size() > limits::RESERVOIR {
             return Ok(None);
         }
-        let mut space = Space::new(problem, ellipse, tolerance, ROUGH)?;
+        let mut space = Space::new(problem, ellipse, tolerance, ROUGH_FORMULAS)?;
         if !space.potential.couples_levels() {
             return Ok(None);
         }
-        if space.strength.wavenumber() > 4.0 {
-            ellipse.band += 1.4 * space.strength.wavenumber();
+        // A reservoir that is too small fills the basis with its ringing, so it starts generous.
+        let wanted = band.max(1.2 * space.bandwidth + 4.0)
+            + 1.4 * (space.strength.wavenumber() - WEAK).max(0.0);
+        if wanted > 1.1 * band {
+            ellipse.band = wanted;
             if ellipse.size() > limits::RESERVOIR {
                 return Ok(None);
             }
-            space = Space::new(problem, ellipse, tolerance, ROUGH)?;
+            space = Space::new(problem, ellipse, tolerance, ROUGH_FORMULAS)?;
         }
         let none = Mat::zeros(space.reservoir.roots.len(), 0);
         let span = space.seed(problem, &none)?;
@@ -139,10 +156,10 @@ impl<'a> Search<'a> {
             }
             self.enrich(&round)?;
             if let Some(ellipse) = grown.filter(|_| last_rounds.is_none()) {
-                self.move_to(ellipse, round.outside * SHORTAGE)?;
+                self.move_to(ellipse, round.outside * FORMULA_SHARE)?;
             }
             last_rounds = last_rounds.map(|left| left - 1);
-            let aim = (round.within * GAIN * 10.0).max(round.outside * GAIN * 10.0);
+            let aim = round.within.max(round.outside) * AIM;
             round = self.round(energies, aim.min(ROUGH), Some(&round))?;
         }
     }
@@ -150,14 +167,14 @@ impl<'a> Search<'a> {
     /// A strong but smooth V starts slowly too, and then converges.
     fn is_impatient(&self) -> bool {
         let is_rough = self.space.reservoir.sampling.filtered;
-        self.operations > if is_rough { PATIENCE } else { 100.0 * PATIENCE }
+        self.operations > if is_rough { PATIENCE } else { 200.0 * PATIENCE }
     }
 
     /// Adds a round's corrections to the basis.
     pub fn enrich(&mut self, round: &Round) -> Result<()> {
-        let floor = (self.tolerance / 100.0).min(round.within * SHORTAGE);
+        let floor = (self.tolerance / 10.0).min(round.within * SHORTAGE);
         let negligible = (round.within * GAIN)
-            .max(round.outside * GAIN * 100.0)
+            .max(round.outside * SHORTAGE)
             .max(floor);
         let (reservoir, model) = (&self.space.reservoir, self.problem.model());
         self.span = self.span.enriched(
@@ -178,7 +195,7 @@ impl<'a> Search<'a> {
     /// The larger ellipse that a round calls for, if any.
     fn grown(&self, round: &Round) -> Option<Ellipse> {
         let Ellipse { reach, band } = self.space.reservoir.ellipse;
-        let at_ends = self.share_at_ends(&round.field);
+        let at_ends = round.at_ends;
         // Far from the tolerance, longer strides save rounds.
         let stride = if round.outside > 1e4 * self.tolerance {
             1.6
@@ -186,7 +203,11 @@ impl<'a> Search<'a> {
             1.3
         };
         (round.outside > (self.tolerance / 4.0).max(round.within * SHORTAGE)).then(|| {
-            let reach = if at_ends > 0.3 { reach * 1.3 } else { reach };
+            let reach = if at_ends > AT_ENDS {
+                reach * 1.3
+            } else {
+                reach
+            };
             Ellipse {
                 reach,
                 band: if at_ends < 0.9 {
@@ -199,18 +220,18 @@ impl<'a> Search<'a> {
         })
     }
 
-    fn share_at_ends(&self, field: &[Mat<f64>; 2]) -> f64 {
-        self.space
-            .reservoir
-            .share_at_ends((&self.span.functions[1] * &field[1]).as_ref())
-    }
-
     fn move_to(&mut self, ellipse: Ellipse, aim: f64) -> Result<()> {
-        let space = Space::new(self.problem, ellipse, self.tolerance, aim.min(ROUGH))?;
+        let space = Space::new(
+            self.problem,
+            ellipse,
+            self.tolerance,
+            aim.min(ROUGH_FORMULAS),
+        )?;
         let functions = space
             .reservoir
             .take_over(&self.space.reservoir, self.span.functions[1].as_ref());
         self.span = space.seed(self.problem, &functions)?;
+        self.operations += space.operations;
         self.space = space;
         Ok(())
     }
@@ -232,8 +253,9 @@ impl<'a> Search<'a> {
     fn round(&mut self, energies: &[Exact], aim: f64, before: Option<&Round>) -> Result<Round> {
         let aim = aim.max(self.tolerance);
         // Where the reservoir limits S, the formulas need be no better.
-        let potential =
-            self.potential(aim.max(before.map_or(0.0, |round| round.outside * SHORTAGE)))?;
+        let potential = self.potential(
+            aim.max(before.map_or(self.space.tolerance, |round| round.outside * FORMULA_SHARE)),
+        )?;
         self.rounds += 1;
         self.progress
             .begin(format!("{} transverse functions", potential.levels + 1));
@@ -264,11 +286,12 @@ impl<'a> Search<'a> {
         let (corrections, field) = (sum(|r| &r.corrections), sum(|r| &r.field));
         let (reservoir, strength) = (&self.space.reservoir, &self.space.strength);
         let Ellipse { reach, band } = reservoir.ellipse;
-        let rim = if self.share_at_ends(&field) > 0.3 {
-            reach
-        } else {
-            band
-        };
+        let total =
+            |of: fn(&Residual) -> f64| solved.iter().map(|(_, residual)| of(residual)).sum::<f64>();
+        let of_field = reservoir.share_at_ends((&self.span.functions[1] * &field[1]).as_ref());
+        let at_ends = (total(|r| r.past_ends) + of_field * total(|r| r.by_rim))
+            / total(|r| r.outside).max(f64::MIN_POSITIVE);
+        let rim = if at_ends > AT_ENDS { reach } else { band };
         let (mut within, mut outside, mut error, mut is_converged) = (0f64, 0f64, 0f64, true);
         for (index, (matrix, residual)) in solved.iter().enumerate() {
             let response = |root: f64| strength.response(root, matrix.energy().to_f64());
@@ -301,6 +324,7 @@ impl<'a> Search<'a> {
             error,
             within,
             outside,
+            at_ends,
             is_converged,
             corrections,
             field,
@@ -378,13 +402,28 @@ impl Space {
         } else {
             tolerance
         };
+        let bandwidth = if expansion.sampling.filtered {
+            0.0
+        } else {
+            expansion.bandwidth(tolerance.sqrt())
+        };
+        // An operation in sampling takes as long as some twenty in a product of matrices.
+        let sampling: usize = expansion
+            .patches
+            .iter()
+            .map(|patch| 20 * patch.operations)
+            .sum();
+        let operations =
+            (sampling + 4 * expansion.sampling.grid.points.len() * ellipse.size().pow(2)) as f64;
         let reservoir = Reservoir::new(ellipse, exact, expansion.sampling.clone())?;
         let potential = Potential::expanded(problem, expansion, &Basis::Hermite(exact))?;
         Ok(Self {
             strength: Strength::new(&potential),
             reservoir,
             potential,
+            bandwidth,
             tolerance,
+            operations,
         })
     }
 
@@ -395,11 +434,13 @@ impl Space {
             .iter()
             .map(|e| e.to_f64().abs())
             .fold(0.0, f64::max);
-        Span::new(&self.reservoir, functions.as_ref())?.seeded(
-            &self.reservoir,
-            problem.model(),
-            &self.strength.heights,
-            energy,
-        )
+        let span = Span::new(&self.reservoir, functions.as_ref())?;
+        if self.strength.wavenumber() <= WEAK {
+            return Ok(span);
+        }
+        let heights = self
+            .strength
+            .smooth_heights(self.reservoir.sampling.grid.step);
+        span.seeded(&self.reservoir, problem.model(), &heights, energy)
     }
 }

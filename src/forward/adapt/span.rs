@@ -73,8 +73,8 @@ impl Span {
             return Ok(self);
         }
         // Modes far above the peak take no part in those states.
-        let count =
-            (reservoir.roots).partition_point(|root| root.powi(power) < 1.5 * (ceiling + peak));
+        let count = (reservoir.roots)
+            .partition_point(|root| root.powi(power) < 1.5 * (ceiling + peak) + 10f64.powi(power));
         let modes = reservoir.modes[1].get(.., ..count);
         let mut operator = -overlap(modes, heights, modes);
         (0..count).for_each(|j| operator[(j, j)] += reservoir.roots[j].powi(power));

@@ -7,7 +7,7 @@ use crate::waveguide::legendre;
 pub struct Strength {
     model: Model,
     /// At each y of the grid, the largest ‖V‖ along x; less if V is too thin to act in full.
-    pub heights: Vec<f64>,
+    heights: Vec<f64>,
     pub peak: f64,
     /// ∫‖V‖dx over the largest ‖V‖.
     length: f64,
@@ -58,6 +58,21 @@ impl Strength {
             peak,
             length: integral / tallest,
         }
+    }
+
+    /// The heights without their kinks, which would give the states that they bind slow tails.
+    pub fn smooth_heights(&self, step: f64) -> Vec<f64> {
+        const WIDTH: f64 = 0.3;
+        let (half, last) = ((6.0 * WIDTH / step) as usize, self.heights.len() - 1);
+        let kernel: Vec<_> = (0..=2 * half)
+            .map(|j| (-((j as f64 - half as f64) * step / WIDTH).powi(2)).exp())
+            .collect();
+        let total: f64 = kernel.iter().sum();
+        let around = |i: usize| {
+            (kernel.iter().enumerate())
+                .map(move |(j, k)| k * self.heights[(i + j).saturating_sub(half).min(last)])
+        };
+        (0..=last).map(|i| around(i).sum::<f64>() / total).collect()
     }
 
     /// The wavenumber that V can add to a wave.

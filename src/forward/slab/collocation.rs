@@ -2,8 +2,8 @@
 //!
 //! With R(x) the free motion from the middle of the slab, y = R⁻¹c obeys y′ = R⁻¹(−iJV)Ry. Its
 //! slopes at p Gauss nodes solve an implicit Runge–Kutta step of order 2p, which conserves the
-//! current. Gauss–Seidel sweeps find them: the equation is of Volterra type, so each node depends
-//! little on later ones, and a sweep gains about as many digits as 4p/∫‖V‖ has.
+//! current. Gauss–Seidel passes find them: the equation is of Volterra type, so each node depends
+//! little on later ones, and a pass gains about as many digits as 4p/∫‖V‖ has.
 
 use faer::MatMut;
 use faer::reborrow::{Reborrow, ReborrowMut};

@@ -1,4 +1,4 @@
-//! One Gauss–Seidel sweep over the collocation equations, in either precision.
+//! One Gauss–Seidel pass over the collocation equations, in either precision.
 
 use super::rule::Rule;
 use crate::Pauli;
@@ -30,7 +30,7 @@ pub struct Unknowns<'a, S: Lanes> {
     pub slopes: &'a mut [Row<S>],
 }
 
-/// The temporaries of a sweep.
+/// The temporaries of a pass.
 pub struct Work<'a, S: Lanes> {
     pub field: &'a mut [Row<S>],
     product: &'a mut [Row<S>],
@@ -45,7 +45,7 @@ pub enum Kind {
     /// The slopes are still zero.
     First,
     Later,
-    /// The start is zero, and the slopes hold what the sweep before changed. A sweep is affine, so
+    /// The start is zero, and the slopes hold what the pass before changed. A pass is affine, so
     /// they become what this one changes.
     OfChanges,
 }
@@ -98,7 +98,7 @@ impl<T: Copy> Equations<T> {
         Unknowns { start, slopes }
     }
 
-    /// The operations in the matrix products of one sweep, for one state.
+    /// The operations in the matrix products of one pass, for one state.
     pub fn operations(&self, kind: Kind) -> usize {
         let (count, potential) = (self.nodes.len(), self.nodes[0].potential.iter());
         let products: usize = potential.map(|(_, v)| self.layout.operations(v)).sum();
@@ -108,7 +108,7 @@ impl<T: Copy> Equations<T> {
 
     /// Updates the slopes, node by node. Returns, for each state, the integral of the change's size.
     #[inline(always)]
-    pub fn sweep<S: Lanes<Real = T>>(
+    pub fn pass<S: Lanes<Real = T>>(
         &self,
         simd: S,
         kind: Kind,

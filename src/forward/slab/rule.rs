@@ -13,7 +13,7 @@ pub struct Rule {
     pub weights: Vec<f64>,
     /// Row i integrates an interpolant from 0 to node i.
     pub integrals: Tiled,
-    /// Row i is what a sweep adds to that integral, formed at the start of i's tile, for the last
+    /// Row i is what a pass adds to that integral, formed at the start of i's tile, for the last
     /// changes it made: entry j mod [`TILE`] weighs the change at node j.
     pub corrections: Vec<[f64; TILE]>,
 }
