@@ -12,8 +12,7 @@ const BLIND_PATCHES: f64 = 1024.0;
 const FUNCTION_SIZE: usize = 30;
 
 pub struct Cell<'a> {
-    pub left: Exact,
-    pub exact_length: Exact,
+    pub ends: [&'a Exact; 2],
     pub x: Interval,
     pub length: f64,
     /// In order of Pauli matrix.
@@ -60,9 +59,13 @@ pub fn cut(problem: &Problem, reach: f64) -> Result<Vec<Cell<'_>>> {
 }
 
 impl<'a> Cell<'a> {
-    fn new(mut terms: Vec<&'a FormulaTerm>, [left, right]: [&Exact; 2], reach: f64) -> Self {
+    fn new(
+        mut terms: Vec<&'a FormulaTerm>,
+        ends @ [left, right]: [&'a Exact; 2],
+        reach: f64,
+    ) -> Self {
         terms.sort_by_key(|term| term.pauli());
-        let (x, exact_length) = (Interval::new(left.to_f64(), right.to_f64()), right - left);
+        let x = Interval::new(left.to_f64(), right.to_f64());
         let mut features = Features::default();
         for formula in terms.iter().filter_map(|term| term.expression()) {
             features.add(formula, [x, Interval::new(-reach, reach)]);
@@ -71,10 +74,9 @@ impl<'a> Cell<'a> {
             .narrow
             .sort_by(|a, b| a.low.total_cmp(&b.low).then(a.high.total_cmp(&b.high)));
         features.narrow.dedup();
-        let length = exact_length.to_f64();
+        let length = (right - left).to_f64();
         Self {
-            left: left.clone(),
-            exact_length,
+            ends,
             x,
             length,
             terms,
@@ -89,59 +91,68 @@ impl<'a> Cell<'a> {
             .map(Component)
     }
 
-    /// The x at a fraction of the way along, kept off the ends, where a formula need not be defined.
-    pub fn at(&self, fraction: f64) -> f64 {
-        let margin = (self.resolution() * self.length).min(self.x.width() / 2.0);
-        (self.x.low + fraction * self.length)
-            .min(self.x.high - margin)
-            .max(self.x.low + margin)
+    /// An end of a patch, exactly.
+    pub fn exact(&self, x: f64) -> Result<Exact> {
+        match x {
+            _ if x <= self.x.low => Ok(self.ends[0].clone()),
+            _ if x >= self.x.high => Ok(self.ends[1].clone()),
+            _ => x.try_into(),
+        }
     }
 
-    /// The fraction of the length that `f64` cannot tell from a point.
-    pub fn resolution(&self) -> f64 {
-        8.0 * f64::EPSILON * self.x.high.max(-self.x.low) / self.length.max(f64::MIN_POSITIVE)
-    }
-
-    /// The fractions at which the first patches end: 0, 1, and where V jumps or has a kink.
-    pub fn first_cuts(&self) -> Vec<f64> {
-        let mut inner: Vec<_> = (self.features.cuts_in_x.iter())
-            .map(|x| (x - self.x.low) / self.length)
-            .collect();
+    /// Intervals that end where V jumps or has a kink.
+    pub fn first_spans(&self) -> Vec<Interval> {
+        let mut inner = self.features.cuts_in_x.clone();
         if self.terms.iter().any(|term| term.expression().is_none()) {
             let count = (self.length / BLIND_LENGTH).ceil().min(BLIND_PATCHES);
-            inner.extend((1..count as usize).map(|i| i as f64 / count));
+            inner.extend((1..count as usize).map(|i| self.x.low + self.length * i as f64 / count));
         }
         inner.sort_by(f64::total_cmp);
-        let (mut cuts, gap) = (vec![0.0], 4.0 * self.resolution());
+        let (mut spans, mut rest) = (Vec::new(), self.x);
         for cut in inner {
-            if cut > cuts[cuts.len() - 1] + gap && cut < 1.0 - gap {
-                cuts.push(cut);
+            let sides = [Interval::new(rest.low, cut), Interval::new(cut, rest.high)];
+            if sides.iter().all(|&side| is_divisible(side)) {
+                spans.push(sides[0]);
+                rest = sides[1];
             }
         }
-        cuts.push(1.0);
-        cuts
+        spans.push(rest);
+        spans
     }
 
-    /// Whether the samples between two fractions could miss a feature.
-    pub fn hides_feature(&self, [from, to]: [f64; 2]) -> bool {
-        let (low, high) = (self.at(from), self.at(to));
+    /// Whether samples across `span` could miss a feature.
+    pub fn hides_feature(&self, span: Interval) -> bool {
         let narrow = &self.features.narrow;
-        let started = &narrow[..narrow.partition_point(|feature| feature.low < high)];
+        let started = &narrow[..narrow.partition_point(|feature| feature.low < span.high)];
         // Four such widths leave at most 2.5 widths of a Gaussian between two nodes.
-        started
-            .iter()
-            .any(|feature| feature.high > low && 4.0 * feature.width() < high - low)
+        (started.iter())
+            .any(|feature| feature.high > span.low && 4.0 * feature.width() < span.width())
     }
 
     /// Some x at which to try a grid in y.
     pub fn probes(&self) -> Vec<f64> {
         let narrow = &self.features.narrow;
-        let features = narrow.iter().step_by(1 + narrow.len() / 8);
-        let fractions = features.map(|feature| (feature.middle() - self.x.low) / self.length);
-        (fractions.chain([0.07, 0.49, 0.81]))
-            .map(|fraction| self.at(fraction))
+        let features = narrow
+            .iter()
+            .step_by(1 + narrow.len() / 8)
+            .map(|feature| feature.middle());
+        let even = [0.07, 0.49, 0.81].map(|t| self.x.low + t * self.x.width());
+        features
+            .filter(|&x| self.x.low < x && x < self.x.high)
+            .chain(even)
             .collect()
     }
+}
+
+/// How far from a span's ends its samples keep: a cut is known only to rounding, and at the end of a
+/// support a formula need not be defined.
+pub fn margin(span: Interval) -> f64 {
+    8.0 * f64::EPSILON * span.high.max(-span.low).max(1e-2)
+}
+
+/// Whether `f64` can tell the halves of a span apart.
+pub fn is_divisible(span: Interval) -> bool {
+    span.high - span.low > 8.0 * margin(span)
 }
 
 /// The terms of a cell that multiply one Pauli matrix.

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use faer::MatRef;
 
-use super::cell::Component;
+use super::cell::{Component, margin};
 use super::rule::Rule;
 use crate::Result;
 use crate::problem::formula::Interval;
@@ -64,12 +64,10 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
 
     let (mut sums, mut spare) = ([(); 2].map(|()| vec![0.0; count + 2 * REACH]), MAX_PANELS);
     let (mut error, mut gross, mut operations) = (0.0, 0f64, 0);
-    // A cut is known only to rounding, so the samples keep off it.
-    let margin = |panel: &Interval| 8.0 * f64::EPSILON * panel.middle().abs().max(1e-2);
-    panels.retain(|panel| panel.width() > 2.0 * margin(panel));
+    panels.retain(|&panel| panel.width() > 2.0 * margin(panel));
     panels = occupied(component, x, &panels, NEGLIGIBLE * allowed);
     while !panels.is_empty() {
-        let points = |panel: &Interval| {
+        let points = |&panel: &Interval| {
             let (low, width, margin) = (panel.low, panel.width(), margin(panel));
             RULE.fractions
                 .iter()
@@ -91,7 +89,7 @@ pub fn apply(component: Component<'_>, x: f64, grid: &Grid, allowed: f64) -> Res
                 .windows(2)
                 .map(|pair| (pair[1] - pair[0]).abs())
                 .sum::<f64>();
-            let rounding = 4.0 * f64::EPSILON * gross + margin(&panel) * change / panel.width();
+            let rounding = 4.0 * f64::EPSILON * gross + margin(panel) * change / panel.width();
             let is_resolved = tail * panel.width() <= allowed * step / 8.0 || tail <= rounding;
             if !is_resolved && spare > 0 {
                 spare -= 1;

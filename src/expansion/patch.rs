@@ -5,10 +5,11 @@ use std::sync::{Arc, LazyLock};
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::cell::{Cell, Component};
+use super::cell::{Cell, Component, is_divisible, margin};
 use super::filter;
 use super::rule::{Rule, largest, largest_row};
 use super::sampling::Sampling;
+use crate::problem::formula::Interval;
 use crate::problem::limits;
 use crate::waveguide::legendre;
 use crate::{Error, Exact, Pauli, Result};
@@ -57,8 +58,8 @@ pub struct Fitter<'a> {
     accuracy: Accuracy,
 }
 
-/// An interval still to be fitted: its cell, its fractions of that, and the tail before halving.
-type Attempt = (usize, [f64; 2], f64);
+/// An interval still to be fitted: its cell, its span, and the tail before halving.
+type Attempt = (usize, Interval, f64);
 
 /// One Pauli matrix's V on a patch.
 struct Samples {
@@ -101,13 +102,12 @@ impl<'a> Fitter<'a> {
                 .sum();
             let is_last = spent + next > limits::SAMPLING
                 || count + fits.len() + unfinished().count() > limits::FORMULA_PIECES;
-            for ((cell, [from, to], _), fit) in std::mem::take(&mut round).into_iter().zip(fits) {
+            for ((cell, span, _), fit) in std::mem::take(&mut round).into_iter().zip(fits) {
                 if fit.is_final || is_last {
                     count += 1;
-                    done[cell].push((from, fit.patch));
+                    done[cell].push((span.low, fit.patch));
                 } else {
-                    let middle = (from + to) / 2.0;
-                    round.extend([[from, middle], [middle, to]].map(|half| (cell, half, fit.tail)));
+                    round.extend(span.halves().map(|half| (cell, half, fit.tail)));
                 }
             }
         }
@@ -118,18 +118,19 @@ impl<'a> Fitter<'a> {
         Ok(done.into_iter().map(sorted).collect())
     }
 
-    fn attempt(&self, cell: &Cell<'_>, [from, to]: [f64; 2], before: f64) -> Result<Fit> {
-        // A cut is known only to rounding, so the samples keep off it.
-        let (width, length) = (to - from, (to - from) * cell.length);
-        let margin = (2.0 * cell.resolution()).min(width / 2.0);
-        let at = |t: &f64| cell.at(from + (t * width).min(width - margin).max(margin));
+    fn attempt(&self, cell: &Cell<'_>, span: Interval, before: f64) -> Result<Fit> {
+        let (length, margin) = (span.width(), margin(span).min(span.width() / 2.0));
+        let at = |t: &f64| span.low + (t * length).min(length - margin).max(margin);
         let xs: Vec<_> = RULE.fractions.iter().map(at).collect();
         let wanted = self.accuracy.density.max(self.accuracy.integral / length);
+        let rounding = f64::EPSILON * span.high.max(-span.low);
 
-        let end =
-            |fraction: f64| Ok(&cell.left + &(&cell.exact_length * &Exact::try_from(fraction)?));
         let patch = Patch {
-            support: [end(from)?, end(to)?],
+            support: if length > 0.0 {
+                [cell.exact(span.low)?, cell.exact(span.high)?]
+            } else {
+                cell.ends.map(Exact::clone)
+            },
             parts: Vec::new(),
             norms: Vec::new(),
             peak: 0.0,
@@ -144,15 +145,23 @@ impl<'a> Fitter<'a> {
             is_final: true,
         };
         for component in cell.components() {
-            let samples = self.sample(component, &xs, wanted)?;
+            let mut samples = self.sample(component, &xs, wanted)?;
+            // On a short patch far from 0, rounding the nodes would cost digits.
+            if (1e-15..1e-5).contains(&(rounding / length)) {
+                RULE.correct(&mut samples.values, |i| {
+                    RULE.fractions[i] - (xs[i] - span.low) / length
+                });
+            }
             let coefficients = RULE.analyse(samples.values.as_ref(), 0);
             let tail = largest_row(coefficients.get(.., TAIL..));
-            // Rounding x moves V by its slope, which Parseval's sum gives roughly.
+            // The formula's own rounding may still move V by its slope, which Parseval's sum gives
+            // roughly.
             let degrees = (1..NODES).map(|j| (j as f64 * largest(coefficients.col(j))).powi(2));
-            let misplaced = cell.resolution() / 8.0 / width * degrees.sum::<f64>().sqrt();
-            let allowed = wanted.max(2.0 * f64::EPSILON * samples.gross + 2.0 * misplaced);
-            let is_noise = tail < NOISE * samples.gross && tail > before / 4.0;
-            fit.is_final &= tail <= allowed || is_noise || width < 16.0 * cell.resolution();
+            let misplaced = rounding * degrees.sum::<f64>().sqrt() / length.max(f64::MIN_POSITIVE);
+            let allowed = wanted.max(2.0 * f64::EPSILON * samples.gross);
+            let is_noise =
+                tail < misplaced / 4.0 || tail < NOISE * samples.gross && tail > before / 4.0;
+            fit.is_final &= tail <= allowed || is_noise || !is_divisible(span);
             fit.tail = fit.tail.max(tail);
             fit.patch.operations += samples.operations;
 
@@ -162,7 +171,9 @@ impl<'a> Fitter<'a> {
                 coefficients.get(.., ..NODES),
                 allowed.max(tail),
             );
-            patch.error += left_out + tail + misplaced / 2.0 + samples.error;
+            // Moving all of V only turns phases.
+            patch.error +=
+                left_out + tail + (misplaced / 2.0).min(rounding * samples.gross) + samples.error;
             patch.peak += 1.05 * samples.values.col_iter().map(largest).fold(0.0, f64::max);
             patch.gross += samples.gross;
             legendre::add_series(&mut patch.unresolved, samples.unresolved.into_iter());
@@ -213,16 +224,12 @@ struct Fit {
 fn first_attempts(cells: &[Cell<'_>]) -> Result<Vec<Attempt>> {
     let mut attempts = Vec::new();
     for (index, cell) in cells.iter().enumerate() {
-        let mut spans: Vec<_> = cell
-            .first_cuts()
-            .windows(2)
-            .map(|ends| [ends[0], ends[1]])
-            .collect();
-        while let Some([from, to]) = spans.pop() {
-            if to - from > 16.0 * cell.resolution() && cell.hides_feature([from, to]) {
-                spans.extend([[from, (from + to) / 2.0], [(from + to) / 2.0, to]]);
+        let mut spans = cell.first_spans();
+        while let Some(span) = spans.pop() {
+            if is_divisible(span) && cell.hides_feature(span) {
+                spans.extend(span.halves());
             } else if attempts.len() < limits::FORMULA_PIECES {
-                attempts.push((index, [from, to], f64::INFINITY));
+                attempts.push((index, span, f64::INFINITY));
             } else {
                 return Err(too_intricate());
             }

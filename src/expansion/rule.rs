@@ -13,6 +13,8 @@ pub struct Rule {
     /// Samples times this are the interpolant's coefficients on √(2j + 1)·Pⱼ, whose mean square is
     /// 1, and then what it misses at each end.
     analysis: Mat<f64>,
+    /// Samples at the nodes times this are the interpolant's slopes there, against the fraction.
+    slopes: Mat<f64>,
 }
 
 impl Rule {
@@ -32,7 +34,19 @@ impl Rule {
         // magnifies rounding.
         let mut ends = analysis.subcols_mut(count, 2);
         ends *= faer::Scale(0.25 / count as f64);
+        let barycentric =
+            |i: usize| (-1f64).powi(i as i32) * ((1.0 - gauss[i].0.powi(2)) * gauss[i].1).sqrt();
+        let share =
+            |j: usize, i: usize| 2.0 * barycentric(j) / barycentric(i) / (gauss[i].0 - gauss[j].0);
+        let slopes = Mat::from_fn(count, count, |j, i| match i == j {
+            true => -(0..count)
+                .filter(|&j| j != i)
+                .map(|j| share(j, i))
+                .sum::<f64>(),
+            false => share(j, i),
+        });
         Self {
+            slopes,
             fractions: gauss
                 .iter()
                 .map(|(t, _)| (1.0 + t) / 2.0)
@@ -41,6 +55,15 @@ impl Rule {
             weights: gauss.iter().map(|(_, weight)| weight / 2.0).collect(),
             analysis,
         }
+    }
+
+    /// Moves samples that were taken short of the nodes, by these small fractions, onto them.
+    pub fn correct(&self, samples: &mut Mat<f64>, shortfalls: impl Fn(usize) -> f64) {
+        let count = self.weights.len();
+        let steps = Mat::from_fn(count, count, |j, i| self.slopes[(j, i)] * shortfalls(i));
+        let changes = samples.subcols(0, count) * steps;
+        let mut at_nodes = samples.subcols_mut(0, count);
+        at_nodes += changes;
     }
 
     /// For samples with a column for each fraction: the columns from `first` on of their analysis.

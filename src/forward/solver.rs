@@ -236,15 +236,20 @@ impl Backend for Solver {
         matrix.error_estimate().log10()
     }
 
-    fn shortfall(&self, matrices: &[Scattering]) -> Option<String> {
+    fn shortfall(&self, problem: &Problem, matrices: &[Scattering]) -> Option<String> {
         let missed = matrices
             .iter()
             .filter(|m| m.error_estimate() > self.tolerance);
         let worst = missed
             .clone()
             .max_by(|a, b| a.error_estimate().total_cmp(&b.error_estimate()))?;
+        let or_formula = if problem.formulas().is_empty() {
+            ""
+        } else {
+            ", or the rounding of a formula,"
+        };
         Some(format!(
-            "the problem's conditioning keeps f64 from the tolerance {:e} at {} of {} energies; the \
+            "the problem's conditioning{or_formula} keeps f64 from the tolerance {:e} at {} of {} energies; the \
              worst is E = {}, with an estimated error of {:.1e}. The oracle has no such limit",
             self.tolerance,
             missed.count(),

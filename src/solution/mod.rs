@@ -270,7 +270,7 @@ pub(crate) trait Backend {
     }
 
     /// A warning about results that are returned although they miss the tolerance.
-    fn shortfall(&self, _matrices: &[Self::Matrix]) -> Option<String> {
+    fn shortfall(&self, _problem: &Problem, _matrices: &[Self::Matrix]) -> Option<String> {
         None
     }
 }
@@ -314,7 +314,7 @@ pub(crate) fn solve<B: Backend>(
     };
     // An adapted basis that falls short has said so, and its solves were made no better than it.
     let is_short = choice.adapted_functions.is_some() && choice.warning.is_some();
-    let shortfall = backend.shortfall(&matrices).filter(|_| !is_short);
+    let shortfall = backend.shortfall(problem, &matrices).filter(|_| !is_short);
     Ok(Solution {
         levels,
         adapted_functions: choice.adapted_functions,

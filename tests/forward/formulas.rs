@@ -56,7 +56,7 @@ fn a_formula_gives_what_the_same_legendre_terms_give() {
 fn assert_edge_phase(support: &str, text: &str, integral: f64) {
     let solution = solve(&parse(&[&header(0, "0.5"), &formula(0, support, text)]));
     let s = &solution.matrices()[0];
-    let error = (s.matrix()[(0, 0)] - Complex64::cis(integral)).norm();
+    let error = (s.matrix()[(0, 0)] - Complex64::cis(-integral)).norm();
     assert!(
         error <= 1e-12_f64.max(3.0 * s.error_estimate()),
         "{text}: {error:e}"

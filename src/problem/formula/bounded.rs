@@ -38,7 +38,7 @@ pub(crate) fn check_value(value: f64, x: f64, y: f64) -> Result<f64> {
 
 fn fault(cause: &str, x: f64, y: f64) -> Error {
     let [x, y] = [x, y].map(|value| match value.abs() {
-        0.0..1e-12 => "0".to_owned(),
+        0.0..1e-8 => "0".to_owned(),
         1e-6..1e9 => format!("{value:.9e}").parse().unwrap_or(value).to_string(),
         _ => format!("{value:.3e}"),
     });
@@ -66,7 +66,7 @@ fn check_near(formula: &Expression, x: Interval) -> Result<()> {
     let scale = x.high.max(-x.low);
     let margin = (POINT * scale).min(x.width() / 4.0);
     let (first, last) = (x.low + margin, x.high - margin);
-    // Each box keeps the largest sample of every box that it was cut from.
+    // Each box keeps the largest size so far at the middles of the boxes that it was cut from.
     let mut boxes = vec![([x, Interval::new(-NEAR, NEAR)], vec![0.0])];
     let mut queue = BinaryHeap::from([(0, 0)]);
     for _ in 0..(BUDGET / formula.size()).max(500) {
@@ -89,13 +89,16 @@ fn check_near(formula: &Expression, x: Interval) -> Result<()> {
             if is_settled(formula.range(x, y)) {
                 continue;
             }
-            let mut own = 0f64;
+            let mut sizes = Vec::new();
             for x in [x.middle(), x.low, x.high].map(|x| x.max(first).min(last)) {
                 for y in [y.middle(), y.low, y.high] {
-                    own = own.max(check_value(formula.value(x, y), x, y)?.abs());
+                    sizes.push(check_value(formula.value(x, y), x, y)?.abs());
                 }
             }
-            let largest = history[history.len() - 1].max(own);
+            let (own, largest) = (
+                sizes.iter().copied().fold(0.0, f64::max),
+                history[history.len() - 1].max(sizes[0]),
+            );
             // The bits of numbers without a sign are in their order; a tie goes to the newest box.
             queue.push((own.to_bits(), boxes.len()));
             boxes.push(([x, y], [&history[..], &[largest]].concat()));
