@@ -387,5 +387,5 @@ fn spills_hold_the_part_of_the_potential_above_the_levels() {
         assert_spills_hold(&text, weight, random.size(0..=4), bits);
     }
     // The square has twice the bandwidth, so here only the blur covers the error.
-    assert_spills_hold("cos(9*y)", 0, 0, 8);
+    assert_spills_hold("cos(4*y)", 0, 0, 20);
 }

@@ -24,7 +24,13 @@ fn residuals_and_depths_hold_those_of_equal_legendre_terms() {
         // A coarse expansion leaves a faint formula out altogether.
         let (divisor, bits) = [(1, 69), (1, 26), (100_000, 24)][random.size(0..=2)];
         twin.legendre = vec![(1, divisor).into(), (-1, 2 * divisor).into()];
-        let text = format!("(1 - x/2)/{divisor}*sqrt(2)*y*exp(-y^2/2)/pi^0.25");
+        let mut text = format!("(1 - x/2)/{divisor}");
+        if divisor > 1 && model == Model::Dirac {
+            // With no nodes in y, nothing but the remainder stands for it.
+            (twin.pauli, twin.profile) = (1, Profile::Constant);
+        } else {
+            text += "*sqrt(2)*y*exp(-y^2/2)/pi^0.25";
+        }
         let formula = FormulaTerm::new(twin.pauli, twin.support.clone(), parse(&text));
         let mut problem = Problem {
             model,
