@@ -202,6 +202,22 @@ mod tests {
     }
 
     #[test]
+    fn digits_within_a_distance_are_within_a_unit_of_all_that_lies_there() {
+        let (rounder, mut given) = (Rounder::new(2), 0);
+        for mut random in cases(1000) {
+            let [mid, radius, distance] =
+                [1.0, 0.004, 0.006].map(|size| size * random.real().abs());
+            let entry = Ball::new(53, mid).widened(Bound::new(radius)).into();
+            if let Some(entries) = rounder.round_within(&[entry], Bound::new(distance)) {
+                let error = (entries[0][0].units().to_f64() / 100.0 - mid).abs();
+                assert!(error + radius + distance <= 0.01);
+                given += 1;
+            }
+        }
+        assert!(given > 400);
+    }
+
+    #[test]
     fn digits_are_given_only_if_every_member_has_them() {
         let (rounder, mut decided) = (Rounder::new(2), 0);
         for mut random in cases(2000) {

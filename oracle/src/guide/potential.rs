@@ -220,7 +220,7 @@ impl Potential {
             .all(|c| self.profiles[c.profile].is_constant() && !c.mixes())
     }
 
-    /// The size of each piece, found in one sweep.
+    /// The size of each piece, found in one pass over the cuts.
     pub(crate) fn pieces(&self) -> Vec<Piece> {
         let mut changes = vec![Vec::new(); self.cuts.len()];
         for component in &self.components {

@@ -246,3 +246,38 @@ fn a_combination_of_real_matrices_is_enclosed_at_every_floor() {
         exact.assert_in(&Planes::combination(&summands, floor).unwrap());
     }
 }
+
+#[test]
+fn a_congruence_holds_that_of_all_members() {
+    for mut random in cases(500) {
+        let size = random.size(1..=2);
+        let gram = Dense::random(&mut random, size, size)
+            .hermitian_part()
+            .scaled(9);
+        let outer = Dense::random(&mut random, size, size).scaled(9);
+        let [inner_ball, outer_ball] = [&gram, &outer].map(|exact| {
+            let distance = 2f64.powi(-random.int(1..=60));
+            exact.on_edge(&mut random, distance, -4)
+        });
+        let norm = Bound::new(1.000_001 * outer.norm());
+        let found = inner_ball.congruence(&outer_ball, norm, random.int(-4..=-1));
+        (&(&outer * &gram) * &outer.adjoint()).assert_in(&found);
+    }
+}
+
+#[test]
+fn the_sharpest_norm_and_those_of_columns_are_upper_bounds() {
+    for mut random in cases(300) {
+        let (rows, cols) = (random.size(1..=6), random.size(1..=PANEL_WIDTH));
+        let matrix = digits(&mut random, rows, cols);
+        assert!(Dense::of(&matrix).norm() <= matrix.sharpest_norm().to_f64());
+        for (col, norm) in Panel::new(&matrix, 0).column_norms()[..cols]
+            .iter()
+            .enumerate()
+        {
+            assert!(
+                Dense::of(&matrix.view().cols(col..col + 1).to_fixed()).norm() <= norm.to_f64()
+            );
+        }
+    }
+}

@@ -5,6 +5,7 @@ use rug::Rational;
 use super::depth::sampled_depth;
 use super::pass::Passes;
 use super::search::{Physical, Search};
+use crate::budget::Cost;
 use crate::formula::{Formula, outline};
 use crate::guide::{Leads, Piece, Potential};
 use crate::problem::MAX_LEVELS;
@@ -111,7 +112,10 @@ pub fn solve_physical(
     let least = fastest.first_feedback_level(MAX_LEVELS)?;
     let mut cost = fastest.feedback_plan(least, 0).1;
     cost.seconds *= energies.len() as f64;
-    cost.check(Quantity::S)?;
+    let entries = energies
+        .iter()
+        .map(|energy| (setting.at(energy).leads(least).open_modes().len() as f64).powi(2));
+    (cost + Cost::of_output(entries.sum(), digits)).check(Quantity::S)?;
     Ok(each_energy(energies, progress, |energy, progress| {
         let passes = &setting.at(energy);
         let search = Search {

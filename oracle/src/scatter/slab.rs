@@ -55,7 +55,7 @@ impl Attempt<'_> {
 }
 
 impl<'a> Slab<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         attempt: &'a Attempt<'a>,
         [left, right]: [&Rational; 2],
         components: &[&'a Component],

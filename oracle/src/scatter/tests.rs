@@ -1,14 +1,15 @@
 //! The series, the generator and the merge, each on inputs that come near its bound.
 
+use rayon::prelude::*;
 use rug::Rational;
 
 use super::generator::Generator;
 use super::merge::merge;
 use super::slab::Slab;
-use super::{Attempt, Basis, Effort};
+use super::{Attempt, Basis, Effort, Legendre};
 use crate::ball::{Ball, Bound};
 use crate::guide::{Leads, Overlaps, Potential};
-use crate::matrix::{Fixed, Operator};
+use crate::matrix::{Fixed, Operator, Panel};
 use crate::testing::{Dense, REFERENCE_BITS, Random, cases, exact_generator, reference};
 use crate::{Model, Profile, Term};
 
@@ -38,6 +39,57 @@ fn taylor(powers: &[Dense]) -> [Dense; 2] {
             .reduce(|sum, term| &sum.scaled(t) + &term)
             .unwrap()
     })
+}
+
+/// A matrix of at most eight columns.
+fn panel(matrix: &Fixed) -> Panel {
+    Panel::split(matrix).collect::<Vec<_>>().remove(0)
+}
+
+fn dense(panel: &Panel, cols: usize) -> Dense {
+    Dense::of(&Panel::join(
+        std::slice::from_ref(panel),
+        panel.rows(),
+        cols,
+    ))
+}
+
+/// A polynomial at t = 1.
+fn sum(terms: &[Panel], cols: usize) -> Dense {
+    let terms = terms.iter().map(|term| dense(term, cols));
+    terms.reduce(|a, b| &a + &b).unwrap()
+}
+
+#[test]
+fn legendre_coefficients_keep_the_integral_of_a_square() {
+    for mut random in cases(200) {
+        let scale = 2f64.powi(random.int(-30..=20));
+        let powers: Vec<_> = (0..random.size(1..=20))
+            .map(|_| panel(&Dense::random(&mut random, 1, 1).scaled(scale).rounded(-3)))
+            .collect();
+        let effort = Effort {
+            bits: 23 * random.int(1..=2) as u32,
+            scalar_bits: random.int(20..=90) as u32,
+            series_terms: 0,
+        };
+        let (coefficients, error) = Legendre::new(effort).coefficients(&powers);
+        let product = |a, b| {
+            (&dense(a, 1).adjoint() * &dense(b, 1))
+                .at(0, 0)
+                .real()
+                .clone()
+        };
+        let mut exact = reference(0);
+        for (j, k) in
+            (0..powers.len()).flat_map(|j| (j % 2..powers.len()).step_by(2).map(move |k| (j, k)))
+        {
+            exact += product(&powers[j], &powers[k]) * 2u8 / (j + k + 1) as u32;
+        }
+        let found = coefficients
+            .iter()
+            .fold(reference(0), |sum, c| sum + product(c, c));
+        assert!((found.sqrt() - exact.sqrt()).abs() <= error.to_f64());
+    }
 }
 
 #[test]
@@ -101,6 +153,23 @@ fn a_series_is_enclosed_however_it_is_cut_rounded_or_perturbed() {
         for (exact, end) in taylor(&powers).iter().zip(&ends) {
             (exact * &start).assert_in(end);
         }
+
+        // The polynomial itself, from a start that may be off, and its product with M.
+        let given = match random.one_in(2) {
+            true => start.around(start.rounded(0)),
+            false => start.around(start.scaled(0.999).rounded(-1)),
+        };
+        let tolerance = Bound::pow2(-i64::from(random.int(5..=80)));
+        let field = generator.expand(panel(&given.mid), given.radius, effort, tolerance);
+        let exact = &taylor(&powers)[1] * &start;
+        assert!((&exact - &sum(&field.terms, size)).norm() <= field.radius.to_f64());
+        assert!(exact.norm() <= field.size.to_f64());
+        let (product, error) = generator.applied(&field, size, effort);
+        let slope = powers
+            .iter()
+            .map(|power| power * &exact)
+            .reduce(|a, b| &a + &b);
+        assert!((&slope.unwrap() - &sum(&product, size)).norm() <= error.to_f64());
     }
 }
 
@@ -219,8 +288,8 @@ fn a_power_below_the_floor_counts_as_error() {
     assert_eq!((generator.powers.len(), generator.error.log2()), (1, -24));
 }
 
-/// Σ of two stretches, from the 2n linear equations of each.
-fn star_product(left: &Dense, right: &Dense, upper: usize) -> Dense {
+/// Σ and F of two stretches, from the 2n linear equations of each.
+fn star_product(left: &Dense, right: &Dense, upper: usize) -> [Dense; 2] {
     let size = left.rows;
     let masked = |matrix: &Dense, keep_u: bool| {
         matrix * &Dense::new(size, size, |i, j| u8::from(i == j && (i < upper) == keep_u))
@@ -229,10 +298,8 @@ fn star_product(left: &Dense, right: &Dense, upper: usize) -> Dense {
     let source = masked(left, true).spliced(upper, &masked(right, false));
     let inner = &(&Dense::identity(size) - &feedback).inverse() * &source;
     let onward = &(&masked(right, true) * &inner) + &masked(right, false);
-    onward.spliced(
-        upper,
-        &(&(&masked(left, false) * &inner) + &masked(left, true)),
-    )
+    let back = &(&masked(left, false) * &inner) + &masked(left, true);
+    [onward.spliced(upper, &back), inner]
 }
 
 #[test]
@@ -272,7 +339,9 @@ fn a_merge_holds_the_star_product_of_any_unitary_members() {
             }
         });
         if let Ok(whole) = merge(&left, &right, upper, random.int(-4..=-1)) {
-            star_product(&exact[0], &exact[1], upper).assert_in(&whole.sigma);
+            let [sigma, interface] = star_product(&exact[0], &exact[1], upper);
+            sigma.assert_in(&whole.sigma);
+            interface.assert_in(&whole.interface);
             merged += 1;
         }
     }

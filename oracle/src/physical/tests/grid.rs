@@ -150,6 +150,39 @@ impl Kernel {
     }
 }
 
+/// The coordinates of the levels up to `levels`, and those of the others.
+fn indices(basis: &Basis, levels: usize) -> [Vec<usize>; 2] {
+    let of_level = |level| {
+        let (u, w) = basis.indices(level);
+        u.into_iter().chain([w])
+    };
+    [0..=levels, levels + 1..=basis.leads.levels].map(|range| range.flat_map(of_level).collect())
+}
+
+/// ‖B(x)‖ at the problem's level, from below, at a point of all the supports.
+pub(super) fn true_leak(problem: &Problem, energy: &Rational, x: &Rational) -> f64 {
+    let (model, levels) = (problem.model, problem.levels + 8);
+    let basis = Basis::new(
+        Leads {
+            model,
+            levels,
+            energy,
+        },
+        &[],
+    );
+    let whole = exact_generator(
+        &Problem {
+            levels,
+            ..problem.clone()
+        },
+        &basis,
+        x,
+    );
+    let [kept, cut] = indices(&basis, problem.levels);
+    Dense::new(cut.len(), kept.len(), |i, j| whole.at(cut[i], kept[j])).norm()
+        * basis.kappa.to_f64()
+}
+
 /// ‖BGB†‖ and the ‖Rₚ‖ at the problem's level, to about a part in a hundred.
 pub(super) fn true_values(problem: &Problem, energy: &Rational) -> (f64, Vec<f64>) {
     let (model, potential) = (problem.model, Potential::new(&problem.terms, &[], &[]));
@@ -177,12 +210,7 @@ pub(super) fn true_values(problem: &Problem, energy: &Rational) -> (f64, Vec<f64
         .plus(-1.0, &free)
     };
     let shapes: Vec<_> = problem.terms.iter().map(unit_term).collect();
-    let indices = |level| {
-        let (u, w) = basis.indices(level);
-        u.into_iter().chain([w])
-    };
-    let kept: Vec<_> = (0..=low.levels).flat_map(indices).collect();
-    let cut: Vec<_> = (low.levels + 1..=HIGH).flat_map(indices).collect();
+    let [kept, cut] = indices(&basis, low.levels);
 
     let (kappa, size) = (basis.kappa.to_f64(), kept.len());
     let (mut fundamental, mut inverse) = (identity(size), identity(size));

@@ -2,15 +2,18 @@
 
 use rug::{Float, Rational};
 
-use super::grid::true_values;
+use super::grid::{true_leak, true_values};
 use super::{Means, weak_problem};
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::guide::{Leads, Potential, Spills};
+use crate::matrix::{Enclosure, Fixed};
 use crate::physical::depth::sharp_depth;
 use crate::physical::feedback::Feedback;
-use crate::physical::leak::Measure;
+use crate::physical::leak::{Leaks, Measure};
+use crate::physical::pass::Passes;
 use crate::physical::solver::Setting;
 use crate::physical::theorem::{edge, residual_product};
+use crate::scatter::Slab;
 use crate::testing::{Dense, Random, cases, legendre_series};
 use crate::{Model, Problem, Profile, Term};
 
@@ -167,6 +170,69 @@ fn a_starved_residual_bounds_the_true_one() {
         telling += usize::from(rough[0].bound < fine[0].apparent.shifted(1));
     }
     assert!(telling > 80, "only {telling} bounds were near");
+}
+
+/// Bounds on ‖B‖ and on the diagonal of Γ, with the whole hull as one cell. If it `forgets_centre`,
+/// all of the field is error.
+fn on_a_cell(
+    passes: &Passes,
+    levels: usize,
+    means: Means,
+    tolerance: Bound,
+    forgets_centre: bool,
+) -> Option<(f64, Vec<f64>)> {
+    let spills = means.spills(passes, levels);
+    let leaks = Leaks::new(&spills, means.effort, tolerance);
+    passes.attempt(levels, means.effort, &|_| (), |attempt| {
+        let components: Vec<_> = attempt.potential.components.iter().collect();
+        let slab = Slab::new(attempt, attempt.potential.hull().each_ref(), &components);
+        let identity = Fixed::identity(attempt.basis.size()).into();
+        let mut centre = slab
+            .centre(&slab.scatter(0.0).ok()?.incoming, &identity)
+            .ok()?;
+        if forgets_centre {
+            centre = Enclosure {
+                radius: centre.norm(),
+                ..centre.minus(&centre)
+            };
+        }
+        let leak = leaks.on(&slab);
+        let (gram, shift) = leak.gram(&centre);
+        let diagonal =
+            (0..gram.mid.rows()).map(|i| (gram.entry(i, i, 53).re.magnitude() + shift).to_f64());
+        Some((leak.norm().bound.to_f64(), diagonal.collect()))
+    })
+}
+
+#[test]
+fn a_starved_cell_bounds_its_leak_and_its_gram_matrix() {
+    for mut random in cases(100) {
+        let (mut problem, energy) = weak_problem(&mut random);
+        let support: [Rational; 2] = [0.into(), (1, random.int(2..=9)).into()];
+        (problem.terms.iter_mut()).for_each(|term| term.support = support.clone());
+        let (setting, levels) = (Setting::new(&problem), problem.levels);
+        let at = |means, bits: i32| {
+            rayon::scope(|_| {
+                on_a_cell(
+                    &setting.at(&energy),
+                    levels,
+                    means,
+                    Bound::pow2(-i64::from(bits)),
+                    bits == 1,
+                )
+            })
+        };
+        let starved = at(Means::starved(&mut random), random.int(1..=20));
+        let (Some((norm, rough)), Some((_, fine))) = (starved, at(Means::ample(92), 60)) else {
+            continue;
+        };
+        // Both have the factor 65/64 of Young's inequality, which the true Γ has not.
+        for (rough, fine) in rough.iter().zip(fine) {
+            assert!(0.984 * fine <= rough + 1e-15, "{rough} is below {fine}");
+        }
+        let leak = true_leak(&problem, &energy, &support[random.size(0..=1)]);
+        assert!(leak <= norm + 1e-12, "{leak} exceeds {norm}");
+    }
 }
 
 #[test]
