@@ -260,13 +260,14 @@ impl Question {
     fn gradient(&self, data: &gradient::Data) -> Result<gradient::Reference> {
         if let Some(case) = &self.case {
             let table = case.table()?;
-            let stored = gradient::Reference::stored(
+            let mut stored = gradient::Reference::stored(
                 self.problem(),
                 data,
                 case.levels(),
                 case.digits(),
                 &table,
             )?;
+            stored.provenance.proven = case.is_proven();
             if stored.provenance.is_final(self.tolerance) {
                 return Ok(stored);
             }

@@ -65,6 +65,12 @@ fn a_suite_keeps_its_meaning_and_its_ids() {
             "pass"
         );
     }
+    // Its gradients were estimates, and a report says so.
+    let gradient = ["gradient-edge", "fixtures/cases/gradient-edge.csv"];
+    for (options, is_proven) in [(&["--suite", &suite][..], false), (&[], true)] {
+        let report = check(&[&gradient, options].concat());
+        assert_eq!(report["cases"][0]["reference"]["proven"], is_proven);
+    }
 }
 
 #[test]

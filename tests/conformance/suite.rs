@@ -89,6 +89,7 @@ fn the_suite_is_small_and_catches_every_known_mistake() {
                 || is_near("truncation_estimate") == is_near("truncation_bound")
         );
         assert!(case["digits"] == 40 || case["digits"] == 30);
+        assert_eq!(case["proven"], true);
     }
     let manifest: Value = serde_json::from_str(&read("fixtures/manifest.json")).unwrap();
     for mistake in manifest["mistakes"].as_object().unwrap().keys() {

@@ -198,7 +198,7 @@ fn recipe(rung: &str, entry: Draft, earlier: &[Recipe]) -> crate::Result<Recipe>
         } else {
             DIGITS
         }),
-        proven: task != Task::Gradient,
+        proven: true,
         tolerance: entry.tolerance.unwrap_or(TOLERANCE),
         catches: Vec::new(),
         files,

@@ -59,7 +59,7 @@ pub fn make(recipe: &Recipe) -> Result<(Entry, Vec<String>)> {
 fn gradient(recipe: &Recipe, observations: &str) -> Result<(String, Vec<Mistake>)> {
     let (case, problem) = (&recipe.case, &recipe.problem);
     let data = gradient::Data::parse(observations, case.matrix, "the data")?;
-    let (levels, derivatives) = data.differences(problem, case.digits, &Progress::default())?;
+    let (levels, derivatives) = data.proven_gradient(problem, case.digits, &Progress::default())?;
     let expected = text(|out| {
         inverse::write_gradient(out, &derivatives, |value| value.to_decimal(case.digits))
     });

@@ -52,7 +52,7 @@ impl Data {
 
     /// N, and the derivatives by the oracle.
     #[cfg(feature = "oracle")]
-    pub fn differences(
+    pub fn proven_gradient(
         &self,
         problem: &Problem,
         digits: usize,
@@ -109,7 +109,7 @@ impl Reference {
         })
     }
 
-    /// By differences in the oracle where that is quick or needed, and otherwise by the adjoint method.
+    /// By the oracle where that is quick or needed, and otherwise by the adjoint method.
     #[cfg(feature = "oracle")]
     pub fn computed(
         problem: &Problem,
@@ -138,7 +138,7 @@ impl Reference {
                 outcome => return outcome,
             }
         }
-        let (levels, derivatives) = data.differences(problem, digits, progress)?;
+        let (levels, derivatives) = data.proven_gradient(problem, digits, progress)?;
         let values = by_unknown(derivatives).map(|(unknown, value)| (unknown, real(value)));
         Self::new(
             problem,
@@ -194,7 +194,7 @@ impl Reference {
             levels,
             is_physical: problem.levels() == Levels::Auto,
             log10_uncertainty: log10_uncertainty(scale),
-            proven: false,
+            proven: source != Source::F64 && problem.levels() != Levels::Auto,
             projection_effect: 0.0,
         };
         Ok(Self {
