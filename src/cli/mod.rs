@@ -75,7 +75,12 @@ enum Outcome {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    run_with(std::env::args_os().collect())
+}
+
+/// As [`run`], for a process whose own arguments are those of an interpreter.
+pub fn run_with(arguments: Vec<std::ffi::OsString>) -> ExitCode {
+    let matches = Cli::command().get_matches_from(arguments);
     let Cli { threads, command } = Cli::from_arg_matches(&matches).unwrap_or_else(|e| e.exit());
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
     let outcome = (pool.use_current_thread().build_global())

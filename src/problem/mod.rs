@@ -159,8 +159,8 @@ impl Problem {
     }
 
     /// Reads a problem file for its potential alone: its energies are ignored, and may be absent.
-    pub(crate) fn load_at(path: &Path, energies: Vec<Exact>) -> Result<Self> {
-        Self::read(path, Some(energies))
+    pub fn load_at(path: impl AsRef<Path>, energies: Vec<Exact>) -> Result<Self> {
+        Self::read(path.as_ref(), Some(energies))
     }
 
     fn read(path: &Path, energies: Option<Vec<Exact>>) -> Result<Self> {
