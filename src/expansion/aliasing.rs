@@ -6,9 +6,9 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rustfft::FftPlanner;
 
 use super::cell::Cell;
-use super::fourier::Transform;
 use crate::Result;
 use crate::waveguide::Grid;
 
@@ -37,7 +37,7 @@ pub fn is_absent<'a>(
     let turns: Vec<_> = (0..=count)
         .map(|k| Complex64::cis(-TAU * SHIFT * k as f64 / length as f64))
         .collect();
-    let transform = Transform::new(length);
+    let transform = FftPlanner::new().plan_fft_forward(length);
 
     for (cell, xs) in probes {
         // A box around a peak spans up to 8 of its widths.

@@ -9,7 +9,6 @@
 mod aliasing;
 mod cell;
 mod filter;
-mod fourier;
 mod patch;
 mod rule;
 mod sampling;
@@ -17,10 +16,10 @@ mod sampling;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rustfft::FftPlanner;
 
 use crate::{Problem, Result};
 use cell::Cell;
-use fourier::Transform;
 pub(crate) use patch::Patch;
 use patch::{Accuracy, Fitter};
 pub(crate) use sampling::Sampling;
@@ -81,7 +80,8 @@ impl Expansion {
     pub fn bandwidth(&self, level: f64) -> f64 {
         let grid = &self.sampling.grid;
         let length = grid.points.len().next_power_of_two();
-        let (transform, window) = (Transform::new(length), grid.hermite(1, 1.0));
+        let transform = FftPlanner::new().plan_fft_forward(length);
+        let window = grid.hermite(1, 1.0);
         let highest = |part: &patch::Part| {
             let size = grid.step.sqrt() * part.series.iter().fold(0.0, |size, c| c.abs().max(size));
             let products = part.profile.iter().zip(window.col_as_slice(0));

@@ -5,7 +5,7 @@
 
 use super::table::FieldTable;
 use crate::problem::limits;
-use crate::solution::truncation::{first_rung, next_rung};
+use crate::solution::truncation::{first_level, next_level};
 use crate::{Error, Levels, Problem, Quantity, Result, Solution, Solver};
 
 /// What automatic levels aim at where no tolerance is given: about the level that S needs for all
@@ -20,8 +20,8 @@ pub(super) fn climb(
     problem: &Problem,
     at_level: impl Fn(&Solver, usize) -> Result<FieldTable>,
 ) -> Result<FieldTable> {
-    let (start, tolerance) = (first_rung(problem), solver.tolerance);
-    if next_rung(next_rung(start)) > limits::LEVELS {
+    let (start, tolerance) = (first_level(problem), solver.tolerance);
+    if next_level(next_level(start)) > limits::LEVELS {
         return Err(Error::input(format!(
             "automatic levels would start at {start}, too near the limit of {}; fix `levels` to solve a truncated problem",
             limits::LEVELS
@@ -34,10 +34,10 @@ pub(super) fn climb(
     };
     let (mut below, mut last_change) = (at_level(solver, start)?, None);
     loop {
-        let mut table = at_level(solver, next_rung(below.levels))?;
+        let mut table = at_level(solver, next_level(below.levels))?;
         let change = distance(&below, &table);
         if let Some(earlier) = last_change.replace(change) {
-            let is_last = next_rung(table.levels) > limits::LEVELS.min(start + PATIENCE);
+            let is_last = next_level(table.levels) > limits::LEVELS.min(start + PATIENCE);
             let is_met = |estimate| estimate <= tolerance.max(2.0 * table.error);
             let mut estimate = remaining_error(earlier, change);
             if let Some(physical) = physical.as_ref().filter(|_| is_last || is_met(estimate)) {
@@ -74,7 +74,7 @@ fn remaining_error(earlier: f64, change: f64) -> f64 {
 /// The least error of a field at `levels`, judged by how far its S is from the `physical` one.
 ///
 /// A formula such as cos(15y) couples the open levels only to much higher ones, and below those all
-/// rungs agree. The field's error is about the root of that of S over the gap to the omitted levels,
+/// levels agree. The field's error is about the root of that of S over the gap to the omitted levels,
 /// which is taken as 100.
 fn unseen(solver: &Solver, problem: &Problem, physical: &Solution, levels: usize) -> Result<f64> {
     let truncated = problem.clone().with_levels(Levels::Fixed(levels))?;

@@ -260,7 +260,7 @@ pub(crate) trait Backend {
 
     /// Where that ladder starts, on its way to an error of 10^`log10_tolerance`.
     fn first_level(&self, problem: &Problem, _log10_tolerance: f64, _progress: &Progress) -> usize {
-        truncation::first_rung(problem)
+        truncation::first_level(problem)
     }
 
     /// Whether a search for the level should stop short of `next`: that solve is slow, and one at

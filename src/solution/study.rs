@@ -1,6 +1,6 @@
 //! The truncation error against the level.
 
-use super::truncation::{self, first_rung, next_rung};
+use super::truncation::{self, first_level, next_level};
 use super::{Backend, Shard, solve, top_open};
 use crate::problem::limits;
 use crate::progress::Progress;
@@ -92,12 +92,12 @@ impl Study {
         let next = |&n: &usize| {
             Some(
                 self.step
-                    .map_or(next_rung(n), |step| n.saturating_add(step)),
+                    .map_or(next_level(n), |step| n.saturating_add(step)),
             )
         };
         let below = std::iter::successors(Some(first), next).take_while(|&n| n < last);
         let levels: Vec<_> = below.chain([last]).collect();
-        let reference = next_rung(next_rung(last.max(first_rung(problem)))).min(limits::LEVELS);
+        let reference = next_level(next_level(last.max(first_level(problem)))).min(limits::LEVELS);
         let log10_errors = truncation::errors(backend, problem, &levels, reference, progress)?;
         Ok(Convergence {
             levels,

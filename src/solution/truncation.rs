@@ -8,20 +8,20 @@ use crate::problem::limits;
 use crate::progress::Progress;
 use crate::{Error, ErrorKind, Problem, Profile, Quantity, Result};
 
-/// With more energies than this, a sample of them finds the rung at which all are first compared.
+/// With more energies than this, a sample of them finds the level at which all are first compared.
 const SCOUTS: usize = 5;
 /// Up to this level a solve is cheap enough to try, however poor the outlook.
 const PATIENCE: usize = 300;
 
-/// The rung above `levels`.
-pub fn next_rung(levels: usize) -> usize {
+/// The level of the ladder above `levels`.
+pub fn next_level(levels: usize) -> usize {
     let root = (levels as f64).sqrt();
     ((root + (root / 8.0).max(1.0)).powi(2).ceil() as usize).max(levels + 4)
 }
 
 /// The first level that holds every open level and those that V couples it to most strongly. Below
 /// it, agreement between two levels means nothing.
-pub fn first_rung(problem: &Problem) -> usize {
+pub fn first_level(problem: &Problem) -> usize {
     // φₖ carries wavenumbers up to √(2k), and level n up to √(2n).
     let reach = problem.terms().iter().map(|term| match term.profile() {
         Profile::Constant => 0,
@@ -32,17 +32,17 @@ pub fn first_rung(problem: &Problem) -> usize {
 }
 
 /// S at one level.
-struct Rung<M> {
+struct Trial<M> {
     levels: usize,
     matrices: Vec<M>,
 }
 
-fn rung<B: Backend>(
+fn solve_at<B: Backend>(
     backend: &B,
     problem: &Problem,
     levels: usize,
     progress: &Progress,
-) -> Result<Rung<B::Matrix>> {
+) -> Result<Trial<B::Matrix>> {
     let energies = 0..problem.energies().len();
     let matrices = run(
         backend,
@@ -54,7 +54,7 @@ fn rung<B: Backend>(
             progress,
         },
     )?;
-    Ok(Rung { levels, matrices })
+    Ok(Trial { levels, matrices })
 }
 
 pub(super) fn choose<B: Backend>(
@@ -79,7 +79,7 @@ pub(super) fn choose<B: Backend>(
         };
     }
     let mut start = backend.first_level(problem, backend.log10_tolerance(), progress);
-    if next_rung(next_rung(start)) > limits::LEVELS {
+    if next_level(next_level(start)) > limits::LEVELS {
         return Err(too_high(start));
     }
     if problem.energies().len() > 2 * SCOUTS {
@@ -105,9 +105,9 @@ pub(super) fn choose<B: Backend>(
 }
 
 struct Summit<M> {
-    /// The lowest of the three rungs that showed convergence.
+    /// The lowest of the three levels that showed convergence.
     from: usize,
-    top: Rung<M>,
+    top: Trial<M>,
     log10_error: f64,
 }
 
@@ -118,12 +118,12 @@ fn climb<B: Backend>(
     progress: &Progress,
 ) -> Result<Summit<B::Matrix>> {
     let target = backend.log10_tolerance();
-    let mut below = rung(backend, problem, start, progress)?;
+    let mut below = solve_at(backend, problem, start, progress)?;
     // For each step taken: the level that it left, and log₁₀ of the change of S.
     let mut steps: Vec<(usize, f64)> = Vec::new();
     loop {
-        let levels = next_rung(below.levels);
-        let top = match rung(backend, problem, levels, progress) {
+        let levels = next_level(below.levels);
+        let top = match solve_at(backend, problem, levels, progress) {
             Err(refusal) if refusal.kind() == ErrorKind::Input && !steps.is_empty() => {
                 return Err(out_of_reach(
                     target,
@@ -152,7 +152,7 @@ fn climb<B: Backend>(
             }
         }
         steps.push((below.levels, change));
-        if next_rung(levels) > limits::LEVELS {
+        if next_level(levels) > limits::LEVELS {
             return Err(out_of_reach(
                 target,
                 levels,
@@ -162,7 +162,7 @@ fn climb<B: Backend>(
         }
         let is_hopeless = |needed: f64| {
             levels > PATIENCE && needed > 2.0 * limits::LEVELS as f64
-                || backend.is_futile(problem, next_rung(levels), needed as usize)
+                || backend.is_futile(problem, next_level(levels), needed as usize)
         };
         if forecast(&steps, target).is_some_and(is_hopeless) {
             return Err(out_of_reach(
@@ -226,9 +226,9 @@ pub(super) fn errors<B: Backend>(
     reference: usize,
     progress: &Progress,
 ) -> Result<Vec<f64>> {
-    let reference = rung(backend, problem, reference, progress)?;
+    let reference = solve_at(backend, problem, reference, progress)?;
     let error = |&levels: &usize| {
-        let matrices = rung(backend, problem, levels, progress)?.matrices;
+        let matrices = solve_at(backend, problem, levels, progress)?.matrices;
         let distances = matrices
             .iter()
             .zip(&reference.matrices)

@@ -15,7 +15,7 @@ use super::sheet::Sheet;
 use super::verdict::Explanation;
 use crate::conformance::potential;
 use crate::conformance::reference::work;
-use crate::solution::truncation::first_rung;
+use crate::solution::truncation::first_level;
 use crate::{Levels, Problem, Quantity};
 
 /// The factors that a wrong norm or weight gives, the likeliest first.
@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
         problem.supports().next()?;
         let levels = match evidence.quantity {
             Quantity::Tr => evidence.levels,
-            _ => evidence.levels.min(first_rung(&problem) + 10),
+            _ => evidence.levels.min(first_level(&problem) + 10),
         };
         let problem = problem.with_levels(Levels::Fixed(levels)).ok()?;
         let sheet = evidence.solve(&problem, evidence.quantity, worst)?;

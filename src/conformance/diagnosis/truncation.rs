@@ -5,7 +5,7 @@ use super::mistake::Mistake;
 use super::sheet::Misfit;
 use super::verdict::Explanation;
 use crate::conformance::reference::work;
-use crate::solution::truncation::first_rung;
+use crate::solution::truncation::first_level;
 use crate::{Levels, Problem, Quantity};
 
 /// A scan ends after this many levels that do not help. Parity and ripple make some useless.
@@ -50,7 +50,7 @@ pub fn other_level(evidence: &Evidence) -> Option<Explanation> {
 /// The other level that fits best at the worst energy, if any can be solved.
 fn best_level(evidence: &Evidence) -> Option<usize> {
     let problem = evidence.at_energy(&evidence.problem, evidence.worst()?)?;
-    let (own, settled) = (evidence.levels, first_rung(&problem));
+    let (own, settled) = (evidence.levels, first_level(&problem));
     let mut search = Search {
         evidence,
         problem,

@@ -10,7 +10,7 @@ use crate::inverse::Observations;
 use crate::inverse::gradient::adapted_basis;
 use crate::inverse::objective::Objective;
 use crate::problem::limits;
-use crate::solution::truncation::{first_rung, next_rung};
+use crate::solution::truncation::{first_level, next_level};
 use crate::{Error, Problem, Quantity, Result};
 
 /// The share of the residual that truncation may account for in a finished fit.
@@ -33,8 +33,8 @@ pub enum Verdict {
 }
 
 pub fn first(start: &Problem, observations: &Observations) -> Result<usize> {
-    let levels = first_rung(start).max(observations.top_level());
-    if levels > limits::LEVELS || next_rung(levels) > limits::LEVELS {
+    let levels = first_level(start).max(observations.top_level());
+    if levels > limits::LEVELS || next_level(levels) > limits::LEVELS {
         return Err(Error::input(format!(
             "automatic levels would start at {levels}, too near the limit of {}; fix `levels` to fit \
              a truncated problem",
@@ -73,8 +73,8 @@ pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {
     };
 
     let (mut levels, mut below) = (objective.levels, present.clone());
-    while is_hermite && next_rung(levels) <= (start + reach).min(limits::LEVELS) {
-        let next = next_rung(levels);
+    while is_hermite && next_level(levels) <= (start + reach).min(limits::LEVELS) {
+        let next = next_level(levels);
         let above = objective
             .in_basis(Basis::Hermite(next), next)?
             .values(&problem)?;
