@@ -158,6 +158,12 @@ class Guide:
         return total
 
 
+def scattering_matrices(problem: dict[str, Any]) -> list[Array]:
+    """S at each of a list of energies."""
+    guide = Guide(problem)
+    return [guide.solve(energy, "s")[1] for energy in problem["energies"]]
+
+
 def main(path: str, quantity: str = "s") -> None:
     with open(path, "rb") as file:
         problem = tomllib.load(file, parse_float=Fraction)
