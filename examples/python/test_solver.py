@@ -1,5 +1,6 @@
-import edgewave
 import pytest
+
+import edgewave
 from solver import scattering_matrices
 
 

@@ -18,7 +18,7 @@ use super::merge::march;
 use super::potential::{Basis, Potential};
 use crate::problem::limits;
 use crate::progress::Progress;
-use crate::solution::truncation::{first_level, next_level};
+use crate::solution::truncation::{self, next_level};
 use crate::solution::{Job, check_size, top_open};
 use crate::{ErrorKind, Exact, Problem, Quantity, Result, Scattering};
 pub(crate) use search::Neighbour;
@@ -84,7 +84,7 @@ pub(crate) fn first_level(problem: &Problem, log10_tolerance: f64, progress: &Pr
             let ladder = outcome.ladder(problem, tolerance);
             ladder[ladder.len().saturating_sub(3)]
         }
-        _ => first_level(problem),
+        _ => truncation::first_level(problem),
     }
 }
 
@@ -196,7 +196,7 @@ impl Outcome {
     /// outcome's error. The last two both reach it, unless the last is the limit.
     pub fn ladder(&self, problem: &Problem, tolerance: f64) -> Vec<usize> {
         let target = self.error + tolerance.max(self.error);
-        let mut ladder = vec![first_level(problem).min(limits::LEVELS)];
+        let mut ladder = vec![truncation::first_level(problem).min(limits::LEVELS)];
         while ladder.len() < 3 || self.error_at(ladder[ladder.len() - 2]) > target {
             let next = next_level(ladder[ladder.len() - 1]);
             ladder.push(next.min(limits::LEVELS));
