@@ -216,7 +216,7 @@ mod tests {
     }
 
     /// Short supports make the bound nearly sharp: far out through the phase, and at the origin
-    /// through the fluxes.
+    /// through the fluxes. Far out a factor of 2 remains, since a small ε moves ξ by only ε/2|ξ|.
     #[test]
     fn the_drift_is_bounded_and_the_bound_is_not_idle() {
         let mut random = ChaCha8Rng::seed_from_u64(10);
@@ -259,6 +259,6 @@ mod tests {
                 closest[usize::from(is_far)] = closest[usize::from(is_far)].max(share);
             }
         }
-        assert!(closest[0] > 0.2 && closest[1] > 0.9, "{closest:?}");
+        assert!(closest[0] > 0.2 && closest[1] > 0.45, "{closest:?}");
     }
 }

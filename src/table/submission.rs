@@ -101,6 +101,7 @@ impl Matrices {
             Ok(matrix) => matrix,
             Err(error) => return is_complex.then_some(Err(error)),
         };
+        let has_all_rows = rows.len() == sizes.iter().sum::<usize>();
         let (mut matrices, mut rows) = (Vec::new(), rows.into_iter());
         while let Some((line, mut entries)) = rows.next() {
             let (size, mut height) = (entries.len(), 1);
@@ -114,8 +115,9 @@ impl Matrices {
                 height += 1;
             }
             if height != size {
-                let is_paired =
-                    sizes.first().is_some_and(|n| 2 * n == size) && !(6..=8).contains(&size);
+                let is_paired = sizes.first().is_some_and(|n| 2 * n == size)
+                    && !(6..=8).contains(&size)
+                    && (has_all_rows || matrices.is_empty());
                 let hint = match is_paired && !is_complex {
                     true => {
                         "; if those are real and imaginary parts, write each entry as one cell, such as 0.6-0.8i"

@@ -119,7 +119,7 @@ fn the_physical_reference_is_proven_where_that_is_cheap() {
 
 #[test]
 fn a_table_is_not_blamed_for_the_error_of_a_projection() {
-    const FORMULA: &str = "exp(-x^2 - (y - 0.3)^2)";
+    const FORMULA: &str = "exp(-(x - 0.4)^2 - (y - 0.3)^2)";
     let scratch = Scratch::new();
     let head = "levels = 4\nenergies = [1.8]\n";
     let posed = scratch.file(

@@ -74,12 +74,9 @@ fn a_threshold_that_nothing_couples_to_is_answered() {
 #[test]
 fn a_singular_threshold_ends_with_its_cause_and_no_digits() {
     // The terms cancel, but only a computation shows it.
-    let terms = [
-        term(0, "0, 2", "1", ODD),
-        term(0, "0, 1", "-1", ODD),
-        term(0, "1, 2", "-1", ODD),
-    ]
-    .concat();
+    let terms = ["sin(y)", "sin(-y)"]
+        .map(|formula| format!("[[term]]\nsupport = [0, 2]\nformula = \"{formula}\"\n"))
+        .concat();
     let run = solve(&dirac(2, "1.5, 2", &terms), "--digits 10");
     run.fails(1, &["E = 2", "threshold of level 2", "move the energy"]);
     assert_eq!(run.stdout, "");

@@ -14,7 +14,7 @@ use crate::conformance::tolerance::Tolerance;
 /// use edgewave::conformance::{Question, Suite};
 ///
 /// let question = Question::of_case(Suite::builtin()?.case("edge-phase")?)?;
-/// let report = question.check("1,0,-1,0,-1,0.62161,-0.78333")?;
+/// let report = question.check("0.7,0,-1,0,-1,0.62161,-0.78333")?;
 /// let outcome = &report.outcomes()[0];
 /// assert_eq!((outcome.name(), outcome.passed()), ("edge-phase", false));
 /// assert_eq!((outcome.correct_digits(), outcome.summary().as_str()), (Some(5), "few-digits"));

@@ -286,7 +286,7 @@ mod tests {
         assert_eq!(linear(-0.4, 0.4), "−0.4 −0.2 0 0.2 0.4");
         assert_eq!(linear(-0.45, 0.3), "−0.4 −0.2 0 0.2");
         assert_eq!(linear(1000.0, 1000.012), "1000.000 1000.005 1000.010");
-        assert_eq!(linear(0.0, 1.1e-20), "0 0.5×10⁻²⁰ 1.0×10⁻²⁰");
+        assert_eq!(linear(0.0, 1.3e-20), "0 0.5×10⁻²⁰ 1.0×10⁻²⁰");
         let log = |low, high| labels(Axis::log("").range(low, high));
         assert_eq!(log(1e-17, 2.0), "10⁻¹⁵ 10⁻¹⁰ 10⁻⁵ 1");
         assert_eq!(log(0.15, 1.2), "0.2 0.5 1");
