@@ -39,12 +39,12 @@ mod waveguide;
 mod expansion;
 mod solution;
 
-pub mod born;
 mod forward;
 #[cfg(feature = "oracle")]
 mod proven;
 pub mod table;
 
+pub mod born;
 mod points;
 
 mod inverse;

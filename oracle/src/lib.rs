@@ -7,6 +7,7 @@
 //!
 //! The crate links GMP, MPFR and MPC through [`rug`]; all four are under the LGPL.
 
+mod entries;
 mod error;
 mod problem;
 
@@ -37,6 +38,7 @@ mod containment;
 mod testing;
 
 pub use decimal::Decimal;
+pub use entries::Matrix;
 pub use error::Error;
 pub use field::{Field, field};
 pub use formula::{Binary, Expression, FormulaTerm, Unary};
@@ -44,4 +46,4 @@ pub use gradient::{Observation, gradient};
 pub use physical::{Physical, solve_physical, truncation_bound};
 pub use problem::{Mode, Model, Problem, Profile, Quantity, Term};
 pub use rug;
-pub use solver::{Matrix, estimate, estimate_formulas, solve, solve_formulas};
+pub use solver::{estimate, estimate_formulas, solve, solve_formulas};

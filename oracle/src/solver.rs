@@ -9,22 +9,10 @@ use rug::Rational;
 use crate::decimal::Rounder;
 use crate::formula::Formula;
 use crate::job::Job;
-use crate::{Decimal, Error, FormulaTerm, Mode, Problem, Quantity};
+use crate::{Error, FormulaTerm, Matrix, Problem, Quantity};
 
 /// The most decimals.
 const MAX_DIGITS: u32 = 10_000;
-
-/// The proven entries at one energy.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Matrix {
-    /// The labels of the rows and of the columns: left-movers by rising level, then right-movers.
-    pub modes: Vec<Mode>,
-    /// Real and imaginary parts, row by row. A row is a leaving mode and a column an arriving one.
-    pub entries: Vec<[Decimal; 2]>,
-    /// The working precision at which the digits were proven.
-    pub bits: u32,
-}
 
 /// Computes one matrix for each energy, to `digits` proven decimals, on rayon's current pool.
 ///

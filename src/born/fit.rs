@@ -7,10 +7,10 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::fourier::{spherical_bessel, transform};
 use super::plan::{Component, Plan, Scheme};
 use crate::problem::limits;
 use crate::waveguide::Spectrum;
+use crate::waveguide::fourier::{spherical_bessel, transform};
 use crate::{Error, Exact, Mode, Model, Pauli, Profile, Result, Term};
 
 /// A condition number past which the frequencies are taken not to determine the coefficients.

@@ -46,10 +46,6 @@
 //! # Ok::<(), edgewave::Error>(())
 //! ```
 
-// Born data.
-mod data;
-mod fourier;
-
 // One frequency. Each pair of levels has an energy at which it samples ξ, a plan lists the samples
 // that make the system triangular in the Hermite tensor, and the weights solve that system.
 mod arithmetic;
@@ -77,7 +73,6 @@ pub use reconstruction::{Potential, Reconstruction, Transform};
 pub use survey::Survey;
 
 pub(crate) use arithmetic::Double;
-pub(crate) use data::born;
 pub(crate) use fit::Polynomials;
 #[cfg(feature = "oracle")]
 pub(crate) use intervals::Intervals;

@@ -28,7 +28,7 @@ pub enum Table {
 enum Truth {
     Matrices(Reference),
     Gradient(gradient::Reference),
-    Field(field::Reference),
+    Field(Box<field::Reference>),
 }
 
 impl Question {
@@ -235,7 +235,7 @@ impl Question {
     fn truth(&self, table: &Table, notes: &mut Vec<String>) -> Result<Truth> {
         let truth = match (table, &self.data) {
             (Table::Matrices(entries), _) => Truth::Matrices(self.matrices(entries, notes)?),
-            (Table::Field(_), _) => Truth::Field(self.field()?),
+            (Table::Field(_), _) => Truth::Field(Box::new(self.field()?)),
             (_, Some(data)) => Truth::Gradient(self.gradient(data)?),
             _ => unreachable!("only a question with data reads a gradient"),
         };

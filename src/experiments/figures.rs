@@ -1,7 +1,7 @@
 //! The paper's Figures 1 to 7 for both optimisers, and one on truncation.
 
-use super::OPTIMISERS;
 use super::run::{Errors, Run};
+use super::setup::OPTIMISERS;
 use super::setup::{Study, is_baseline};
 use crate::plot::draw::{Axis, Chart, Figure, HeatMap, Palette, Stroke, centres};
 use crate::waveguide::legendre;

@@ -12,13 +12,10 @@ use std::path::Path;
 
 use crate::inverse::Watch;
 use crate::progress::Progress;
-use crate::{Error, Optimiser, Result, files};
+use crate::{Error, Result, files};
 use run::Run;
-use setup::Case;
 pub(crate) use setup::Setup;
 pub(crate) use tables::write_summary;
-
-const OPTIMISERS: [Optimiser; 2] = [Optimiser::Descent, Optimiser::LevenbergMarquardt];
 
 /// Runs an experiment, and writes its tables, potentials and figures into a folder.
 pub(crate) fn perform(

@@ -1,7 +1,6 @@
 //! One fit, measured as the paper measures it.
 
-use super::Case;
-use super::setup::Study;
+use super::setup::{Case, Study};
 use crate::inverse::{Unknowns, Watch};
 use crate::{Fit, Inversion, Levels, Optimiser, Problem, Quantity, Result, Solver};
 

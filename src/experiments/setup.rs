@@ -7,7 +7,6 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::OPTIMISERS;
 use crate::problem::grid;
 use crate::progress::Progress;
 use crate::waveguide::legendre;
@@ -15,6 +14,8 @@ use crate::{
     Exact, Levels, Model, ObservationSet, Observations, Optimiser, Pauli, Problem, Profile,
     Quantity, Result, Solver, Term,
 };
+
+pub const OPTIMISERS: [Optimiser; 2] = [Optimiser::Descent, Optimiser::LevenbergMarquardt];
 
 /// The paper does not give its image of the letter, so this one is ours.
 const LETTER: &str = include_str!("../../examples/problems/paper.toml");

@@ -24,6 +24,7 @@ mod merge;
 mod field;
 
 pub(crate) mod adapt;
+mod born;
 pub(crate) mod dense;
 
 pub mod kernels;

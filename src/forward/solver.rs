@@ -1,12 +1,13 @@
 //! The public face of the f64 solver.
 
+use super::born;
 use super::field::point::Field;
 use super::merge::march;
 use super::potential::{Basis, Potential};
 use super::{adapt, dense};
 use crate::progress::Progress;
 use crate::solution::{self, Backend, Choice, Convergence, Job, NO_DIGITS, Shard, Study, top_open};
-use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Scattering, Solution, born};
+use crate::{Error, Exact, Levels, Mode, Problem, Quantity, Result, Scattering, Solution};
 
 /// Closed levels past which a solve at level N takes more than some seconds. A field then comes from
 /// the adapted basis; and if S does not converge anyway, TR stops here.

@@ -3,6 +3,7 @@
 //! Level n has the wavenumber kₙ = sign(E)·√(E² − 2n) when that is real and not zero (the level
 //! is open), and i√(2n − E²) otherwise. The mode (n, ε) is e^{iεkₙx} times a transverse profile.
 
+pub(crate) mod fourier;
 mod grid;
 pub(crate) mod hermite;
 pub(crate) mod legendre;

@@ -31,8 +31,8 @@ fn findings(report: &Report) -> Value {
 
 #[test]
 fn a_coarse_method_passes_with_its_order() {
-    let methods: [(fn(usize) -> Method, f64); 3] = [
-        (Method::Euler, 1.0),
+    let methods = [
+        (Method::Euler as fn(usize) -> Method, 1.0),
         (Method::Midpoint, 2.0),
         (Method::RungeKutta, 4.0),
     ];

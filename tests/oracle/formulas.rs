@@ -30,8 +30,8 @@ fn twins(paulis: [u8; 3]) -> [String; 2] {
 
 #[test]
 fn formulas_that_equal_legendre_terms_give_the_same_table() {
-    let guides: [(fn(usize, &str, &str) -> String, _, _); 4] = [
-        (dirac, [0, 1, 2], "s"),
+    let guides = [
+        (dirac as fn(usize, &str, &str) -> String, [0, 1, 2], "s"),
         (dirac, [3, 2, 1], "tr"),
         (dirac, [2, 3, 0], "born"),
         (klein_gordon, [0; 3], "s"),
@@ -90,6 +90,13 @@ fn a_formula_that_is_not_analytic_is_refused_by_name() {
             run.fails(1, &["formula term 2"]);
         }
     }
+}
+
+#[test]
+#[ignore = "it samples the formula at 50,000 nodes"]
+fn a_formula_too_sharp_for_the_physical_proof_is_refused_by_its_limit() {
+    let problem = dirac(0, "1", &formula(0, "0, 0.1", "0.01/(1 + (400*y)^2)"));
+    solve(&problem, "--levels auto --digits 2 --physical").fails(2, &["past the limit of 32766"]);
 }
 
 #[test]

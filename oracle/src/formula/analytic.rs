@@ -89,6 +89,10 @@ pub(crate) fn outline(terms: &[Term], formulas: &[Formula]) -> Potential {
 }
 
 impl Formula {
+    pub(crate) fn depends_on_x(&self) -> bool {
+        self.program.depends()[0]
+    }
+
     /// Checks the formula terms that go with a problem.
     pub(crate) fn all(problem: &Problem, terms: &[FormulaTerm]) -> Result<Vec<Self>, Error> {
         let checked = |(index, term): (usize, &FormulaTerm)| {

@@ -88,7 +88,7 @@ impl Grid {
     /// The node (k + ½)h has the index 2k, and its negative 2k + 1.
     pub(super) fn node(&self, index: usize) -> Rational {
         let size = Rational::from(((index | 1) * self.window.reach, 2 * self.pairs));
-        if index % 2 == 0 { size } else { -size }
+        if index.is_multiple_of(2) { size } else { -size }
     }
 
     /// Bounds on the error from the long sides, the short sides and the tails, for a g that is

@@ -17,6 +17,8 @@ pub(super) struct Pairing<'a> {
     pub(super) attempt: &'a Attempt<'a>,
     /// For each term a component that is zero, with the term's place, shape and degree.
     pub(super) probes: &'a [Component],
+    /// Whether a slab that is repeated has the same V each time, and not just within its δ.
+    pub(super) has_exact_copies: bool,
 }
 
 /// The derivatives that are not zero, by term and degree.
@@ -180,7 +182,7 @@ impl Pairing<'_> {
             Kind::Joined { interface, parts } => {
                 let [[adjoint_left, adjoint_right], [field_left, field_right]] = arriving
                     .map(|whole| attempt.shared_out(&whole, &interface.times(&whole, floor)));
-                if Arc::ptr_eq(&parts[0], &parts[1]) {
+                if self.has_exact_copies && Arc::ptr_eq(&parts[0], &parts[1]) {
                     // W is the same on equal parts, and a sum over columns depends on ψφ† alone.
                     let (adjoint, field) = (
                         adjoint_left.beside(&adjoint_right),

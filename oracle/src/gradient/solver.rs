@@ -124,6 +124,7 @@ impl<'a> Misfit<'a> {
         let pairing = Pairing {
             attempt,
             probes: &components[components.len() - self.unknown_terms().count()..],
+            has_exact_copies: !self.formulas.iter().any(Formula::depends_on_x),
         };
         let adjoint = attempt.adjoint_entering(&matching, &sigma, differences)?;
         pairing.over(&root, [adjoint, attempt.entering(&matching)])

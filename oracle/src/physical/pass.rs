@@ -14,6 +14,9 @@ use crate::matrix::Singular;
 use crate::scatter::{Attempt, Basis, Effort};
 use crate::{Error, Model, Term};
 
+/// The rows of B for one component. Those of both become columns, which are indexed by 16 bits.
+const MAX_DIRAC_ROWS: usize = 1 << 15;
+
 /// The passes over one guide at one energy.
 pub(super) struct Passes<'a> {
     pub(super) model: Model,
@@ -83,6 +86,14 @@ impl<'a> Passes<'a> {
             }
             None => Spills::new(potential, levels, effort.scalar_bits, tail_bits),
         };
+        if self.model == Model::Dirac && spills.rows > MAX_DIRAC_ROWS {
+            return Err(Error::TooLarge(format!(
+                "a formula is so sharp in y that it takes {} nodes, past the limit of {} for the \
+                 physical problem; digits can still be proven at a fixed level",
+                spills.rows - 1,
+                MAX_DIRAC_ROWS - 2
+            )));
+        }
         let attempt = Attempt {
             basis: &self.basis(levels),
             potential,

@@ -82,7 +82,7 @@ impl Passes<'_> {
             format!("{least:.1e}")
         };
         Err(unbounded(format!(
-            "that needs a level N with 2N + 2 > {rule}, where v = {:.3e} bounds {depth}, so N ≥ \
+            "that needs a level N with 2N + 2 > {rule}, where v ≈ {:.3e} is {depth}, so N ≥ \
              {least}, {obstacle}",
             self.depth
         )))

@@ -29,8 +29,8 @@ pub struct Series<'a> {
     channels: &'a Channels,
     layout: Layout,
     step: f64,
-    /// Each part's matrix, and its power series times h.
-    parts: Vec<((Pauli, Cow<'a, Coupling>), Vec<f64>)>,
+    /// Each part's Pauli index, its matrix, and its power series times h.
+    parts: Vec<(Pauli, Cow<'a, Coupling>, Vec<f64>)>,
     /// Entry j bounds Σ‖Mᵢ‖ over i ≥ j: the influence of cₖ₋ⱼ on all terms after cₖ.
     influence: Vec<f64>,
     nodes: usize,
@@ -49,7 +49,7 @@ impl<'a> Series<'a> {
                 &mut influence,
                 powers.iter().map(|c| c.abs() * part.shape.bound()),
             );
-            parts.push(((part.pauli, slab.potential.coupling(part)), powers));
+            parts.push((part.pauli, slab.potential.coupling(part), powers));
         }
         for j in (1..influence.len()).rev() {
             influence[j - 1] += influence[j];
@@ -102,7 +102,7 @@ impl<'a> Series<'a> {
 
         for k in 0..MAX_TERMS {
             let (last, next) = (k % depth * rows, (k + 1) % depth * rows);
-            for (nth, ((pauli, coupling), series)) in self.parts.iter().enumerate() {
+            for (nth, (pauli, coupling, series)) in self.parts.iter().enumerate() {
                 for (row, total) in source.iter_mut().enumerate() {
                     let (mut sum, mut place) = (zero(simd), last);
                     for &coefficient in &series[..series.len().min(k + 1)] {
@@ -150,7 +150,7 @@ impl<'a> Series<'a> {
         let products = self
             .parts
             .iter()
-            .map(|((_, coupling), _)| layout.operations(coupling));
+            .map(|(_, coupling, _)| layout.operations(coupling));
         tally(products.sum::<usize>() * (sizes.len() - 1) * states.ncols());
 
         if let Some(mut samples) = samples {

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::Stop;
+use super::iteration::Stop;
 use super::quadratic::decompose;
 use super::search::{Ending, Point, Search, Trail};
 use crate::Result;

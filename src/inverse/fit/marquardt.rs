@@ -3,7 +3,7 @@
 //! With noise stated, it minimises χ² + α‖z‖², z being the distance from the start. The weights and
 //! α are chosen again at each iterate, so the result is their fixed point.
 
-use super::Stop;
+use super::iteration::Stop;
 use super::quadratic::Quadratic;
 use super::search::{Ending, Point, Search, Trail};
 use crate::Result;

@@ -6,6 +6,7 @@
 
 mod descent;
 mod gauge;
+mod iteration;
 mod levels;
 mod marquardt;
 mod noise;
@@ -13,22 +14,21 @@ mod quadratic;
 mod report;
 mod restart;
 mod search;
+mod settings;
 mod visibility;
 
-use std::fmt;
-use std::str::FromStr;
-
-pub use report::{Fit, Iteration, Stop};
+pub use iteration::{Iteration, Stop};
+pub use report::Fit;
+pub use settings::Optimiser;
 
 use super::Observations;
 use super::gradient::{level_warning, settled_levels};
 use super::objective::{Objective, Watch};
 use super::unknowns::Unknowns;
-use crate::error::quoted;
 use crate::forward::{Basis, Potential};
 use crate::{Error, Problem, Progress, Result, Solver};
-use noise::Noise;
 use search::{Ending, Observer, Search, Trail};
+use settings::Settings;
 
 /// Each iteration decomposes a square matrix of this order.
 const MAX_UNKNOWNS: usize = 5000;
@@ -36,42 +36,6 @@ const MAX_UNKNOWNS: usize = 5000;
 const DESCENT_STAGE: usize = 100;
 /// Below this, squares of weighted residuals underflow.
 const LEAST_WEIGHT: f64 = 1e-60;
-
-/// How the objective is minimised.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Optimiser {
-    /// Levenberg–Marquardt on the exact Jacobian.
-    #[default]
-    LevenbergMarquardt,
-    /// The paper's Algorithm 1: gradient descent with a fixed step.
-    Descent,
-}
-
-/// `lm` or `descent`.
-impl fmt::Display for Optimiser {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::LevenbergMarquardt => "lm",
-            Self::Descent => "descent",
-        })
-    }
-}
-
-impl FromStr for Optimiser {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.trim().to_ascii_lowercase().as_str() {
-            "lm" | "levenberg-marquardt" => Ok(Self::LevenbergMarquardt),
-            "descent" | "gradient-descent" | "gd" | "paper" => Ok(Self::Descent),
-            _ => Err(Error::input(format!(
-                "unknown method {}; choose lm or descent",
-                quoted(text)
-            ))),
-        }
-    }
-}
 
 /// The settings of a fit.
 ///
@@ -97,12 +61,9 @@ impl FromStr for Optimiser {
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Inversion {
-    optimiser: Optimiser,
+    settings: Settings,
     solver: Solver,
-    noise: Noise,
     iterations: Option<usize>,
-    restarts: Option<usize>,
-    step: Option<f64>,
     progress: Progress,
 }
 
@@ -114,8 +75,9 @@ impl Inversion {
 
     /// Sets the optimiser.
     #[must_use]
-    pub fn with_optimiser(self, optimiser: Optimiser) -> Self {
-        Self { optimiser, ..self }
+    pub fn with_optimiser(mut self, optimiser: Optimiser) -> Self {
+        self.settings.optimiser = optimiser;
+        self
     }
 
     /// Sets the tolerance of the forward solves, below which a residual counts as zero.
@@ -127,14 +89,14 @@ impl Inversion {
     /// States that the real and the imaginary part of an entry of weight w each carry noise of
     /// standard deviation σ/√w.
     pub fn with_noise(mut self, sigma: f64) -> Result<Self> {
-        self.noise.absolute = noise::checked(sigma)?;
+        self.settings.noise.absolute = noise::checked(sigma)?;
         Ok(self)
     }
 
     /// States that an entry of weight w carries noise of root-mean-square size σ/√w times its
     /// distance from its value at V = 0, as in the paper. This adds to any other noise.
     pub fn with_relative_noise(mut self, sigma: f64) -> Result<Self> {
-        self.noise.relative = noise::checked(sigma)?;
+        self.settings.noise.relative = noise::checked(sigma)?;
         Ok(self)
     }
 
@@ -147,22 +109,20 @@ impl Inversion {
 
     /// Sets how many further starts Levenberg–Marquardt may try after a poor fit: by default 12.
     #[must_use]
-    pub fn with_restarts(self, restarts: usize) -> Self {
-        let restarts = Some(restarts);
-        Self { restarts, ..self }
+    pub fn with_restarts(mut self, restarts: usize) -> Self {
+        self.settings.restarts = Some(restarts);
+        self
     }
 
     /// Sets the step η of descent. By default it is half the largest that is stable at the start.
-    pub fn with_step(self, step: f64) -> Result<Self> {
+    pub fn with_step(mut self, step: f64) -> Result<Self> {
         if !(step > 0.0 && step.is_finite()) {
             return Err(Error::input(format!(
                 "the step must be a positive number, not {step}"
             )));
         }
-        Ok(Self {
-            step: Some(step),
-            ..self
-        })
+        self.settings.step = Some(step);
+        Ok(self)
     }
 
     /// Sets where the fit reports how far it is, and learns of a cancellation.
@@ -197,7 +157,7 @@ impl Inversion {
         Potential::new(&start, &basis, 0.1)?;
         let unknowns = Unknowns::new(&start);
         let gauge = gauge::directions(&unknowns)?;
-        let descends = self.optimiser == Optimiser::Descent;
+        let descends = self.settings.optimiser == Optimiser::Descent;
         let budget = self.iterations.unwrap_or(if descends { 600 } else { 500 });
         let mut trail = Trail::new(observer);
         let mut ending = Ending::unsolved(unknowns.start());
@@ -214,7 +174,7 @@ impl Inversion {
                 None if descends => budget.min(trail.steps + DESCENT_STAGE),
                 _ => budget,
             };
-            let search = Search::new(&objective, self, &gauge, settled.is_none());
+            let search = Search::new(&objective, &self.settings, &gauge, settled.is_none());
             match search.and_then(|search| search.run(ending.coefficients.clone(), &mut trail)) {
                 Ok(reached) => ending = reached,
                 Err(_) if watch.is_interrupted() => ending.stop = Stop::Interrupted,

@@ -23,9 +23,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::iteration::Stop;
 use super::quadratic::Quadratic;
 use super::search::{Ending, Point, Search, Trail};
-use super::{Inversion, Stop};
+use super::settings::Settings;
 use crate::Result;
 
 const RESTARTS: usize = 12;
@@ -153,7 +154,7 @@ impl Search<'_> {
     /// Where a few steps lead when the fast waves outweigh the rest. They stay out of the history.
     fn approach(&self, coefficients: Vec<f64>, trail: &mut Trail<'_>) -> Option<Point> {
         let objective = self.objective.with_tolerance(APPROACH_TOLERANCE).ok()?;
-        let settings = Inversion::new();
+        let settings = Settings::default();
         let mut search = Search::new(&objective, &settings, self.gauge, true).ok()?;
         let speeds = objective.speeds();
         let fastest = speeds.iter().copied().fold(f64::MIN_POSITIVE, f64::max);

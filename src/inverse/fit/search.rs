@@ -3,9 +3,10 @@
 use faer::{Col, Mat};
 use num_complex::Complex64;
 
+use super::iteration::{Iteration, Stop};
 use super::noise::Signal;
 use super::quadratic::Quadratic;
-use super::{Inversion, Iteration, Optimiser, Stop};
+use super::settings::{Optimiser, Settings};
 use crate::inverse::objective::Objective;
 use crate::{Error, Model, Result};
 
@@ -96,7 +97,7 @@ impl Ending {
 
 pub struct Search<'a> {
     pub objective: &'a Objective<'a>,
-    pub settings: &'a Inversion,
+    pub settings: &'a Settings,
     pub signal: Signal<'a>,
     pub norms: Vec<f64>,
     pub start: Vec<f64>,
@@ -115,7 +116,7 @@ impl<'a> Search<'a> {
     /// In the `physical` problem, what the data seem to say of a gauge field is truncation error.
     pub fn new(
         objective: &'a Objective<'a>,
-        settings: &'a Inversion,
+        settings: &'a Settings,
         gauge: &'a Mat<f64>,
         physical: bool,
     ) -> Result<Self> {

@@ -9,10 +9,10 @@ use faer::Mat;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::fourier::{spherical_bessel, transform};
 use crate::expansion::{Expansion, Patch, Sampling};
 use crate::problem::limits;
 use crate::solution::{Job, top_open};
+use crate::waveguide::fourier::{spherical_bessel, transform};
 use crate::waveguide::{Extent, Spectrum, hermite, overlap};
 use crate::{Direction, Error, Exact, Mode, Model, Pauli, Profile, Quantity, Result};
 use crate::{Problem, Scattering, Term};

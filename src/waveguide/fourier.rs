@@ -7,7 +7,7 @@ use num_complex::Complex64;
 ///
 /// The recurrence is stable upwards while n ≤ |z|. Beyond, jₙ decays and has no zero, and the ratios
 /// jₙ/jₙ₋₁ are stable downwards.
-pub(super) fn spherical_bessel(z: f64, turn: Complex64, values: &mut [f64]) {
+pub(crate) fn spherical_bessel(z: f64, turn: Complex64, values: &mut [f64]) {
     let count = values.len();
     let oscillating = (z.abs() as usize).saturating_add(1).min(count);
     values[0] = if z == 0.0 { 1.0 } else { turn.im / z };
@@ -34,7 +34,7 @@ pub(super) fn spherical_bessel(z: f64, turn: Complex64, values: &mut [f64]) {
 }
 
 /// ∫₋₁¹ e^{−izt} Σ cₙPₙ(t) dt from the jₙ(z), and the sum of the sizes of its terms.
-pub(super) fn transform(series: &[f64], bessel: &[f64]) -> (Complex64, f64) {
+pub(crate) fn transform(series: &[f64], bessel: &[f64]) -> (Complex64, f64) {
     let (mut parts, mut size) = ([0.0; 4], 0.0);
     for (n, (c, j)) in series.iter().zip(bessel).enumerate() {
         parts[n % 4] += c * j;
