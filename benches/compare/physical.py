@@ -17,8 +17,17 @@ BY_HAND = {
 }
 # The Hermite level at which one solve is as accurate.
 ONE_SOLVE = {"mixed": 190, "precise": 400}
-# A problem and the decimals to prove of its physical S.
-PROOFS = [("gauge", 8), ("klein-gordon", 12), ("klein-gordon", 20), ("grating", 10)]
+# A problem, its largest energy, and the decimals to prove of its physical S.
+PROOFS = [
+    ("bump", "1.8", 20),
+    ("island", "2.3", 12),
+    ("mixed", "3.1", 8),
+    ("klein-gordon", "2.1", 20),
+    ("gauge", "1.8", 6),
+    ("gauge", "1.8", 12),
+    ("notch", "2.5", 10),
+    ("snake", "2.3", 8),
+]
 
 
 def reported(pattern: str, command: Command, folder: Path) -> int:
@@ -50,10 +59,11 @@ def report_adapted(names: list[str], folder: Path) -> None:
 
 def report_proofs(folder: Path) -> None:
     tables.print_header("Problem", "Decimals", "N", "Physical", "MB", "Level N", "Ratio")
-    for name, digits in PROOFS:
-        physical = solve(example(name), "--levels", "auto", "--digits", digits, "--physical")
+    for name, energy, digits in PROOFS:
+        either = solve(example(name), "--energies", energy, "--digits", digits)
+        physical = [*either, "--physical"]
         levels = reported(r"levels = (\d+)", physical, folder)
-        truncated = solve(example(name), "--digits", digits, "--levels", levels)
+        truncated = [*either, "--levels", str(levels)]
         proof, plain = measure([physical, truncated], folder)
         times = tables.duration(proof.seconds), tables.duration(plain.seconds)
         ratio = f"{proof.seconds / plain.seconds:.1f}×"

@@ -9,7 +9,7 @@ from compare.process import example, measure, run, solve
 
 TOLERANCES = [f"--tol 1e-{exponent}" for exponent in (3, 6, 9, 12, 14)]
 DIGITS = [16, 30, 50, 100, 200, 500, 1000]
-PHYSICAL_DIGITS = [5, 10, 15, 20, 25]
+PHYSICAL_DIGITS = [5, 10, 15, 20]
 
 # For each method: its options, or its seconds and correct digits.
 Settings = dict[str, list[str]]
@@ -29,15 +29,15 @@ def report(plot: Path, max_digits: int, folder: Path) -> None:
         "plain": [f"--method plain --digits {count}" for count in DIGITS[:3]],
     }
     physical = {
-        "f64": [f"--levels auto {option}" for option in TOLERANCES],
+        "f64": TOLERANCES,
         "oracle": [f"--physical --digits {count}" for count in PHYSICAL_DIGITS],
     }
     tables.print_header("Problem", "Method", "Options", "True error", "Time", "MB")
     panels = {
         "precise.toml, at level 15": curves("precise", at_level, most, folder),
         "mixed.toml, at level 4": curves("mixed", small, "--digits 55", folder),
-        "klein-gordon.toml, the PDE": curves(
-            "klein-gordon", physical, f"--physical --digits {PHYSICAL_DIGITS[-1] + 3}", folder
+        "bump.toml, the PDE": curves(
+            "bump", physical, f"--physical --digits {PHYSICAL_DIGITS[-1] + 3}", folder
         ),
     }
     draw(panels, plot)

@@ -54,14 +54,6 @@ pub fn series(term: &Term) -> Vec<f64> {
     term.legendre().iter().map(Exact::to_f64).collect()
 }
 
-/// The ends of the supports, rising, each once.
-pub fn cuts(problem: &Problem) -> Vec<&Exact> {
-    let mut cuts: Vec<_> = problem.supports().flat_map(|(_, ends)| ends).collect();
-    cuts.sort();
-    cuts.dedup();
-    cuts
-}
-
 /// A formula on a coarse grid over its support: a row for each of [`PROBES`].
 pub fn glance(term: &FormulaTerm) -> Vec<Vec<f64>> {
     const POINTS: usize = 16;

@@ -22,12 +22,7 @@ pub struct Cell<'a> {
 
 /// The cells that hold a formula, from left to right, with their features for |y| < `reach`.
 pub fn cut(problem: &Problem, reach: f64) -> Result<Vec<Cell<'_>>> {
-    let mut cuts: Vec<_> = problem
-        .supports()
-        .flat_map(|(_, support)| support)
-        .collect();
-    cuts.sort();
-    cuts.dedup();
+    let cuts = problem.cuts();
     let span = |term: &FormulaTerm| {
         let [first, end] =
             (term.support().each_ref()).map(|x| cuts.partition_point(|&cut| cut < x));

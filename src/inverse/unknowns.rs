@@ -58,12 +58,7 @@ impl Unknowns {
         let mut profiles: Vec<_> = terms.iter().map(Term::profile).collect();
         profiles.sort();
         profiles.dedup();
-        let mut cuts: Vec<_> = problem
-            .supports()
-            .flat_map(|(_, support)| support)
-            .collect();
-        cuts.sort();
-        cuts.dedup();
+        let cuts = problem.cuts();
 
         let mut covering: Vec<BTreeMap<_, Vec<_>>> = Vec::new();
         covering.resize_with(cuts.len().saturating_sub(1), BTreeMap::new);

@@ -258,6 +258,14 @@ impl Problem {
         (self.terms.iter().map(|t| (t.pauli(), t.support()))).chain(formulas)
     }
 
+    /// The distinct ends of the supports, rising.
+    pub(crate) fn cuts(&self) -> Vec<&Exact> {
+        let mut cuts: Vec<_> = self.supports().flat_map(|(_, ends)| ends).collect();
+        cuts.sort();
+        cuts.dedup();
+        cuts
+    }
+
     /// Fails if there is a formula term, which `what` cannot take.
     pub(crate) fn refuse_formulas(&self, what: &str) -> Result<()> {
         match self.formulas[..] {

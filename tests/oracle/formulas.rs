@@ -93,7 +93,6 @@ fn a_formula_that_is_not_analytic_is_refused_by_name() {
 }
 
 #[test]
-#[ignore = "it samples the formula at 50,000 nodes"]
 fn a_formula_too_sharp_for_the_physical_proof_is_refused_by_its_limit() {
     let problem = dirac(0, "1", &formula(0, "0, 0.1", "0.01/(1 + (400*y)^2)"));
     solve(&problem, "--levels auto --digits 2 --physical").fails(2, &["past the limit of 32766"]);

@@ -44,7 +44,7 @@ fn a_pure_gauge_scatters_nothing() {
 #[test]
 fn a_potential_that_couples_no_levels_needs_no_hypothesis() {
     let problem = dirac(0, "1.8", &term(0, "0, 1", "1000", CONSTANT));
-    Table::of(&problem, "--digits 40 --physical")
+    Table::of(&problem, "--digits 40 --physical --levels auto")
         .assert_within("1e-40", &Table::of(&problem, "--digits 40 --levels 4"));
 }
 
@@ -69,6 +69,27 @@ fn the_bound_at_a_given_level_is_near_the_true_distance() {
             "{bound:e}"
         );
     }
+}
+
+#[test]
+#[ignore = "half a minute of proofs"]
+fn the_level_is_within_15_percent_or_8_of_the_least_that_suffices() -> edgewave::Result<()> {
+    for (name, digits) in [
+        ("bump", 14),
+        ("island", 12),
+        ("gauge", 8),
+        ("klein-gordon", 20),
+        ("threshold", 8),
+    ] {
+        let problem = Problem::load(format!("examples/problems/{name}.toml"))?;
+        let oracle = Oracle::new(digits)?;
+        let levels = oracle.solve_physical(&problem)?.levels();
+        let too_low = (levels - 9).min((100 * levels - 1) / 115);
+        let bounds = oracle.truncation_bound(&problem, too_low)?;
+        let enough = 0.5 * 0.1_f64.powi(digits as i32);
+        assert!(bounds.iter().any(|&bound| bound > enough), "{name}");
+    }
+    Ok(())
 }
 
 #[test]

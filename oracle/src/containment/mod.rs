@@ -8,7 +8,7 @@ use rug::Rational;
 use crate::ball::{Ball, Bound, ComplexBall};
 use crate::job::Job;
 use crate::scatter::Effort;
-use crate::testing::{Random, cases};
+use crate::testing::{Random, cases, unstarved};
 use crate::{Problem, Quantity};
 
 /// The real and imaginary parts of the entries, unless the attempt fails.
@@ -28,14 +28,6 @@ fn attempt(
             .flat_map(|ComplexBall { re, im }| [re, im])
             .collect(),
     )
-}
-
-fn unstarved(bits: u32) -> Effort {
-    Effort {
-        bits,
-        scalar_bits: bits + 40,
-        series_terms: usize::MAX,
-    }
 }
 
 /// Short of one resource, so that its error terms are not hidden by the others, or short of all.

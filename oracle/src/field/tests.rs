@@ -6,7 +6,7 @@ use rug::{Complex, Float, Integer, Rational};
 use super::{Batch, hermite};
 use crate::ball::{Bound, ComplexBall};
 use crate::scatter::Effort;
-use crate::testing::{REFERENCE_BITS, Random, cases, reference};
+use crate::testing::{REFERENCE_BITS, Random, cases, reference, unstarved};
 use crate::{Error, Model, Problem, Profile, Term, field};
 
 /// φₙ(y), from the exact value of the Hermite polynomial.
@@ -52,14 +52,6 @@ fn attempt(
     let basis = job.basis(energy);
     let overlaps = job.overlaps(basis.leads.levels, effort.scalar_bits);
     rayon::scope(|_| job.enclose(&basis, &overlaps, effort, &|_| ())).ok()
-}
-
-fn unstarved(bits: u32) -> Effort {
-    Effort {
-        bits,
-        scalar_bits: bits + 40,
-        series_terms: usize::MAX,
-    }
 }
 
 /// Short of one resource, so that its error terms are not hidden by the others.

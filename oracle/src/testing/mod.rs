@@ -14,6 +14,7 @@ use rug::{Float, Rational};
 
 use crate::Term;
 use crate::ball::{Ball, Bound};
+use crate::scatter::Effort;
 
 /// The precision of reference values, far above that of anything tested against them.
 pub(crate) const REFERENCE_BITS: u32 = 640;
@@ -23,6 +24,14 @@ where
     Float: rug::Assign<T>,
 {
     Float::with_val(REFERENCE_BITS, value)
+}
+
+pub(crate) fn unstarved(bits: u32) -> Effort {
+    Effort {
+        bits,
+        scalar_bits: bits + 40,
+        series_terms: usize::MAX,
+    }
 }
 
 /// A term's polynomial at `x`, exactly.

@@ -36,7 +36,7 @@ pub struct Args {
     digits: Option<usize>,
 
     /// With --digits: prove S of the equation itself, at a level that the oracle picks
-    #[arg(long, requires = "digits", conflicts_with_all = ["levels", "tol", "method"])]
+    #[arg(long, requires = "digits", conflicts_with_all = ["tol", "method"])]
     physical: bool,
 
     /// The truncation level, in place of the file's; auto raises it until S converges
@@ -81,6 +81,11 @@ enum MethodName {
 
 impl Args {
     pub fn run(self) -> Result<Outcome> {
+        if self.physical && matches!(self.levels, Some(Levels::Fixed(_))) {
+            return Err(crate::Error::input(
+                "--physical picks its own level, so --levels can only be auto",
+            ));
+        }
         let mut problem = match self.energies.clone() {
             Some(energies) => Problem::load_at(&self.problem, energies)?,
             None => Problem::load(&self.problem)?,

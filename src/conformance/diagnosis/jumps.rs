@@ -32,7 +32,7 @@ pub fn moved(evidence: &Evidence) -> Option<Vec<(Exact, f64)>> {
     if !(1..=MOST_JUMPS.min(points.len() / 2)).contains(&places.len()) {
         return None;
     }
-    let cuts = potential::cuts(problem);
+    let cuts = problem.cuts();
     let shortest = cuts
         .windows(2)
         .map(|pair| (pair[1] - pair[0]).to_f64())

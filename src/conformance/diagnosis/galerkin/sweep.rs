@@ -12,7 +12,6 @@ use super::overlaps::Overlaps;
 use super::system::{Matrix, Span, System};
 use crate::conformance::diagnosis::evidence::Evidence;
 use crate::conformance::diagnosis::sheet::Sheet;
-use crate::conformance::potential;
 use crate::waveguide::legendre;
 use crate::{Direction, Exact, Levels, Mode, Model, Quantity};
 
@@ -41,7 +40,7 @@ pub fn solve(evidence: &Evidence, span: Span, overlaps: Overlaps, energy: usize)
         return None;
     }
     let system = System::new(problem, spectrum, levels, span, overlaps);
-    let (modes, cuts, hull) = (system.modes(), potential::cuts(problem), problem.hull());
+    let (modes, cuts, hull) = (system.modes(), problem.cuts(), problem.hull());
     let tr = |strength| {
         let (rows, columns) = (modes.clone(), modes.clone());
         Some(Sheet {
