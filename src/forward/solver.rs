@@ -244,14 +244,16 @@ impl Backend for Solver {
         let worst = missed
             .clone()
             .max_by(|a, b| a.error_estimate().total_cmp(&b.error_estimate()))?;
-        let or_formula = if problem.formulas().is_empty() {
-            ""
-        } else {
-            ", or the rounding of a formula,"
+        let (or_formula, and_which) = match problem.formulas() {
+            [] => ("", ""),
+            _ => (
+                ", or a formula's rounding or roughness in x,",
+                " for analytic formulas",
+            ),
         };
         Some(format!(
             "the problem's conditioning{or_formula} keeps f64 from the tolerance {:e} at {} of {} energies; the \
-             worst is E = {}, with an estimated error of {:.1e}. The oracle has no such limit",
+             worst is E = {}, with an estimated error of {:.1e}. The oracle has no such limit{and_which}",
             self.tolerance,
             missed.count(),
             matrices.len(),

@@ -229,6 +229,9 @@ impl Reader {
             return Ok(AnyTerm::Formula(formula.check(term)?.with_pauli(pauli)));
         }
 
+        if x.or(y).is_none() {
+            return node.fault("a term needs `formula`, or `x` and `y`");
+        }
         let x = node.require(x, "x")?;
         let [series] = x.fields("`x`", ["legendre"])?;
         let series = x.require(series, "legendre")?;

@@ -1,8 +1,12 @@
-//! A matrix that is printed as nested lists: `[[1, 2], [3, 4]]`, `{{1, 2}, {3, 4}}` or `[1 2; 3 4]`.
+//! A matrix that is printed as nested lists: `[[1, 2], [3, 4]]`, `{{1, 2}, {3, 4}}` or `[1 2; 3 4]`,
+//! perhaps inside NumPy's `array(…)`.
 
 /// The text with each innermost list on a line of its own, if it is nothing but lists that nest at
 /// most `deepest` deep. A row that had a line to itself keeps its number.
 pub fn as_rows(text: &str, deepest: usize) -> Option<String> {
+    let text = (text.trim_end().strip_prefix("array("))
+        .and_then(|rest| rest.strip_suffix(')'))
+        .unwrap_or(text);
     if !text.trim_start().starts_with(['[', '{']) {
         return None;
     }
