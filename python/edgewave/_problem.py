@@ -115,7 +115,7 @@ class Problem:
         For Dirac it is complex, and two last axes hold the 2 × 2 matrix. For Klein–Gordon it is a
         real scalar. A support holds its left end and not its right.
 
-        >>> step = {"pauli": 1, "support": [0, 1], "formula": "y"}
+        >>> step = {"pauli": 1, "support": [0, 1], "formula": "3*sign(y)"}
         >>> Problem(energies=[1], term=[step]).potential([0.5, 2], 3).real.tolist()
         [[[0.0, 3.0], [3.0, 0.0]], [[0.0, 0.0], [0.0, 0.0]]]
         """

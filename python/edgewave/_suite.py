@@ -147,6 +147,6 @@ def case(id: str) -> Case:
     """The case with this id.
 
     >>> case("barrier").rung
-    'sanity'
+    'closed-form'
     """
     return cases(ids=id)[0]

@@ -82,7 +82,7 @@ def test_grading_runs_the_solver_here_and_outlives_its_exceptions() -> None:
             raise ZeroDivisionError("too steep")
         return edgewave.solve(case.problem)
 
-    report = edgewave.grade(solver, edgewave.cases(rung="sanity"))
+    report = edgewave.grade(solver, edgewave.cases(ids=["free-edge", "barrier", "mixed"]))
     assert [outcome.name for outcome in report.outcomes if not outcome.passed] == ["barrier"]
     assert "ZeroDivisionError: too steep" in report
 

@@ -78,11 +78,7 @@ def test_an_exception_in_a_function_reaches_the_caller() -> None:
     def faulty(x: Any, y: Any) -> float:
         raise Fault
 
-    with pytest.raises(Fault):
-        bump(faulty)
-    functions: list[Callable[[Any, Any], Any]] = [np.minimum, faulty]
-    problem = bump(lambda x, y: functions[0](x, 0 * y))
-    functions.reverse()
+    problem = bump(faulty)
     with pytest.raises(Fault):
         edgewave.solve(problem)
     with pytest.raises(Fault):

@@ -77,7 +77,8 @@ def test_the_potential_broadcasts() -> None:
 
 
 def test_the_potential_of_klein_gordon_is_a_real_scalar() -> None:
-    problem = Problem(model="klein-gordon", energies=1, term={"support": [0, 1], "formula": "x*y"})
+    term = {"support": [0, 1], "formula": "x*min(abs(y), 9)"}
+    problem = Problem(model="klein-gordon", energies=1, term=term)
     np.testing.assert_equal(problem.potential([0.5, 3], 4), np.array([2.0, 0.0]))
 
 

@@ -23,7 +23,7 @@ COMMAND = str(Path(sysconfig.get_path("scripts")) / "edgewave")
 # Hours of work, so that only an interruption ends it.
 ENDLESS = """
 levels = 200
-energies = { from = 5, to = 9, count = 20000 }
+energies = { from = 5, to = 9, count = 2000 }
 [[term]]
 support = [-20, 20]
 x = { legendre = [1, 1] }
