@@ -77,6 +77,7 @@ pub(crate) use fit::Polynomials;
 #[cfg(feature = "oracle")]
 pub(crate) use intervals::Intervals;
 pub(crate) use plan::{Plan, Unknown};
+#[cfg(feature = "oracle")]
 pub(crate) use recovery::Rectangle;
 pub(crate) use sampling::{Sample, Sign};
 pub(crate) use tensor::overlap;

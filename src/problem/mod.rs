@@ -266,16 +266,6 @@ impl Problem {
         cuts
     }
 
-    /// Fails if there is a formula term, which `what` cannot take.
-    pub(crate) fn refuse_formulas(&self, what: &str) -> Result<()> {
-        match self.formulas[..] {
-            [] => Ok(()),
-            _ => Err(Error::input(format!(
-                "{what} takes Legendre terms only, and the problem has a formula term"
-            ))),
-        }
-    }
-
     /// The ends x_L and x_R of the hull of the supports; both 0 when there is no term.
     pub(crate) fn hull(&self) -> [Exact; 2] {
         let ends = || self.supports().flat_map(|(_, support)| support);

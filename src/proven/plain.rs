@@ -57,7 +57,11 @@ impl Backend for Plain {
     type Matrix = Unproven;
 
     fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Unproven>> {
-        job.problem.refuse_formulas("the plain solver")?;
+        if !job.problem.formulas().is_empty() {
+            return Err(crate::Error::input(
+                "the plain solver takes Legendre terms only, and the problem has a formula term",
+            ));
+        }
         let problem = convert::problem(job.problem, job.levels);
         let energies = &job.problem.energies()[job.energies.clone()];
         let progress = |share| job.progress.advance(share / energies.len() as f64);

@@ -48,6 +48,13 @@ pub fn edgewave(args: &[&str]) -> Run {
     }
 }
 
+/// Makes the children that start from now on heed Ctrl-C. A shell ignores it in a background job,
+/// and children inherit that, but not a handler.
+pub fn heed_interrupts() {
+    let always = std::sync::Arc::new(true.into());
+    signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always).unwrap();
+}
+
 /// A folder that is removed when dropped.
 pub struct Scratch(tempfile::TempDir);
 

@@ -186,6 +186,7 @@ fn a_child_that_is_left_behind_is_killed() {
 
 #[test]
 fn an_interrupt_kills_the_command_and_reports_no_success() {
+    crate::common::heed_interrupts();
     let scratch = Scratch::new();
     let child = scratch.path("child");
     let command = format!("sleep 100 & echo $! > '{child}'; kill -INT $PPID; wait # {{}}");

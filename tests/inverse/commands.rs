@@ -226,6 +226,7 @@ fn an_interrupted_fit_leaves_its_best_iterate() {
     let (scratch, truth) = (Scratch::new(), example("mixed"));
     let start = scratch.file("start.toml", zeroed(&truth).to_string());
     let [fitted, history] = ["fit.toml", "history.csv"].map(|name| scratch.path(name));
+    crate::common::heed_interrupts();
     let mut child = Command::new(env!("CARGO_BIN_EXE_edgewave"))
         .args([
             "invert",

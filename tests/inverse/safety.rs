@@ -157,6 +157,7 @@ mod processes {
         let ([start, data], fit) = (files(&scratch), scratch.path("fit.toml"));
         let endless = "--method descent --step 1e-9 --max-iterations 3000000";
         let script = format!("trap '' HUP; exec \"$@\" {endless}");
+        crate::common::heed_interrupts();
         let mut child = Command::new("sh")
             .args([
                 "-c", &script, "sh", EDGEWAVE, "invert", &start, &data, "-o", &fit,
