@@ -58,7 +58,7 @@ impl Backend for Plain {
 
     fn solve_job(&self, job: &Job<'_>) -> Result<Vec<Unproven>> {
         if !job.problem.formulas().is_empty() {
-            return Err(crate::Error::input(
+            return Err(Error::input(
                 "the plain solver takes Legendre terms only, and the problem has a formula term",
             ));
         }

@@ -176,6 +176,19 @@ fn automatic_levels_rise_to_what_the_answer_needs() {
 }
 
 #[test]
+fn a_good_start_on_a_strong_potential_is_not_lost_at_a_low_level() {
+    let [truth, start] = [[12.0, 3.0, -2.0], [11.8, 2.8, -1.9]].map(|legendre| {
+        let terms = [term(0, [0.0, 1.0], &legendre, "{ hermite = 0 }")];
+        problem("energies = [1.8, 2.5]", &terms)
+    });
+    let fit = Inversion::new()
+        .with_restarts(0)
+        .run(&start, &observe(&truth, Quantity::S))
+        .unwrap();
+    assert_recovered(&fit, &truth);
+}
+
+#[test]
 fn a_small_error_of_the_model_leaves_a_minimum() {
     let truth = example("mixed").with_levels(Levels::Fixed(40)).unwrap();
     let start = zeroed(&truth).with_levels(Levels::Fixed(24)).unwrap();

@@ -1,5 +1,5 @@
 //! Automatic levels for a fit. The start says little about the N that the answer needs, so N is
-//! reviewed at each fitted potential, along a ladder of levels. For data of S, a basis adapted to
+//! reviewed at each fitted potential too, along a ladder of levels. For data of S, a basis adapted to
 //! that potential takes over where the ladder would get long.
 
 use num_complex::Complex64;
@@ -42,6 +42,18 @@ pub fn first(start: &Problem, observations: &Observations) -> Result<usize> {
         )));
     }
     Ok(levels)
+}
+
+/// A better basis for the start, if it needs one. At too low a level a strong potential has quite
+/// another S, and a fit would leave a good start behind.
+pub fn for_start(objective: &Objective<'_>) -> Option<(Basis, usize)> {
+    let mut start = Ending::unsolved(objective.unknowns.start());
+    let values = objective.values(objective.unknowns.problem()).ok()?.0;
+    start.misfit = objective.misfit(&values, &objective.observations.weights());
+    match review(objective, &start) {
+        Ok(Verdict::Change(basis, levels)) => Some((basis, levels)),
+        _ => None,
+    }
 }
 
 pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {

@@ -162,14 +162,23 @@ impl Inversion {
         let mut trail = Trail::new(observer);
         let mut ending = Ending::unsolved(unknowns.start());
         let mut truncation = None;
-        loop {
-            let objective = Objective::new(
+        let tolerance = self.solver.tolerance;
+        let objective_in = |basis: &Basis, levels| {
+            Objective::new(
                 &unknowns,
                 observations,
                 (basis.clone(), levels),
-                self.solver.tolerance,
+                tolerance,
                 watch,
-            )?;
+            )
+        };
+        if settled.is_none()
+            && let Some(better) = levels::for_start(&objective_in(&basis, levels)?)
+        {
+            (basis, levels) = better;
+        }
+        loop {
+            let objective = objective_in(&basis, levels)?;
             trail.limit = match settled {
                 None if descends => budget.min(trail.steps + DESCENT_STAGE),
                 _ => budget,
