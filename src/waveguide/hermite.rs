@@ -1,11 +1,13 @@
 //! Hermite functions, and the overlaps ∫ φᵢ φⱼ f dy with a transverse profile f.
 
 use std::f64::consts::{LN_2, PI, SQRT_2, TAU};
+use std::sync::LazyLock;
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
 use crate::Profile;
+use crate::problem::limits;
 
 /// Past its turning point by this much, a Hermite function is below 1e-20. So is its transform.
 const TAIL: f64 = 9.0;
@@ -17,7 +19,15 @@ pub fn functions(count: usize, y: f64) -> Vec<f64> {
     values
 }
 
-/// The same at many points, one to a row.
+/// φₖ(y) alone, for the order of a profile.
+fn function(k: usize, y: f64) -> f64 {
+    static FACTORS: LazyLock<Vec<[f64; 2]>> =
+        LazyLock::new(|| (0..=limits::HERMITE_ORDER).map(ladder).collect());
+    let factors = (0..=k).map(|n| FACTORS.get(n).copied().unwrap_or_else(|| ladder(n)));
+    recurrence(y, factors).last().map_or(0.0, unscaled)
+}
+
+/// φ₀, …, φ_{count−1} at many points, one to a row.
 pub fn table(count: usize, points: impl ExactSizeIterator<Item = f64>) -> Mat<f64> {
     let factors: Vec<_> = (0..count).map(ladder).collect();
     let mut columns = Mat::zeros(count, points.len());
@@ -34,26 +44,36 @@ fn ladder(n: usize) -> [f64; 2] {
 }
 
 fn fill(y: f64, factors: impl Iterator<Item = [f64; 2]>, zeros: &mut [f64]) {
-    // φ₀ underflows past |y| = 38, where high orders do not: 2^deferred is applied on output.
+    for (value, scaled) in zeros.iter_mut().zip(recurrence(y, factors)) {
+        *value = unscaled(scaled);
+    }
+}
+
+/// Each φₙ(y) as a number and a power of 2, since φ₀ underflows past |y| = 38, where high orders
+/// do not. It is empty where they all do.
+fn recurrence(y: f64, factors: impl Iterator<Item = [f64; 2]>) -> impl Iterator<Item = (f64, i32)> {
     const STRIDE: i32 = 512;
     let exponent = -y * y / 2.0;
-    if exponent < -1e7 {
-        return;
-    }
-    let mut deferred = STRIDE * (exponent / (LN_2 * f64::from(STRIDE))) as i32;
+    let mut deferred = STRIDE * (exponent.max(-1e7) / (LN_2 * f64::from(STRIDE))) as i32;
     let mut current = PI.powf(-0.25) * (exponent - LN_2 * f64::from(deferred)).exp();
     let mut previous = 0.0;
-    for (value, [a, b]) in zeros.iter_mut().zip(factors) {
-        *value = if deferred == 0 {
-            current
-        } else {
-            current * 2f64.powi(deferred)
-        };
+    let count = if exponent < -1e7 { 0 } else { usize::MAX };
+    factors.take(count).map(move |[a, b]| {
+        let value = (current, deferred);
         (previous, current) = (current, a * y * current - b * previous);
         if deferred < 0 && current.abs() > 1.0 {
             let scale = 2f64.powi(-STRIDE);
             (previous, current, deferred) = (previous * scale, current * scale, deferred + STRIDE);
         }
+        value
+    })
+}
+
+fn unscaled((value, power): (f64, i32)) -> f64 {
+    match power {
+        0 => value,
+        ..-1074 => 0.0,
+        _ => value * f64::from(power).exp2(),
     }
 }
 
@@ -75,7 +95,7 @@ impl Profile {
     /// The profile's value at y.
     pub(crate) fn at(self, y: f64) -> f64 {
         self.shape().map_or(1.0, |(k, stretch, amplitude)| {
-            amplitude * functions(k + 1, stretch * y)[k]
+            amplitude * function(k, stretch * y)
         })
     }
 

@@ -93,15 +93,30 @@ pub fn add_strip_product<S: Lanes, const FIRST: usize, const WIDTH: usize, const
     rows: &[Row<S>],
     mut sums: Sums<S, WIDTH>,
 ) -> Sums<S, WIDTH> {
-    for (entries, group) in strip.iter().zip(rows.chunks(STRIDE)) {
-        for (line, &entry) in sums.iter_mut().zip(entries) {
-            let entry = simd.broadcast(entry);
-            for (sum, &vector) in line.iter_mut().zip(&group[0][FIRST..]) {
-                *sum = simd.mul_add(entry, vector, *sum);
-            }
-        }
+    // Arrays and not `chunks`, whose zip is not always inlined: that costs a tenth of the time.
+    let (groups, rest) = rows.as_chunks::<STRIDE>();
+    for (entries, group) in strip.iter().zip(groups) {
+        add_column::<S, FIRST, WIDTH>(simd, entries, &group[0], &mut sums);
+    }
+    if let (Some(entries), Some(row)) = (strip.get(groups.len()), rest.first()) {
+        add_column::<S, FIRST, WIDTH>(simd, entries, row, &mut sums);
     }
     sums
+}
+
+#[inline(always)]
+fn add_column<S: Lanes, const FIRST: usize, const WIDTH: usize>(
+    simd: S,
+    entries: &[S::Real; TILE],
+    row: &Row<S>,
+    sums: &mut Sums<S, WIDTH>,
+) {
+    for (line, &entry) in sums.iter_mut().zip(entries) {
+        let entry = simd.broadcast(entry);
+        for (sum, &vector) in line.iter_mut().zip(&row[FIRST..]) {
+            *sum = simd.mul_add(entry, vector, *sum);
+        }
+    }
 }
 
 /// A matrix by parity of row and column.
