@@ -4,7 +4,6 @@
 
 use num_complex::Complex64;
 
-use super::search::Ending;
 use crate::forward::{Basis, Potential};
 use crate::inverse::Observations;
 use crate::inverse::gradient::adapted_basis;
@@ -44,21 +43,18 @@ pub fn first(start: &Problem, observations: &Observations) -> Result<usize> {
     Ok(levels)
 }
 
-/// A better basis for the start, if it needs one. At too low a level a strong potential has quite
-/// another S, and a fit would leave a good start behind.
-pub fn for_start(objective: &Objective<'_>) -> Option<(Basis, usize)> {
-    let mut start = Ending::unsolved(objective.unknowns.start());
-    let values = objective.values(objective.unknowns.problem()).ok()?.0;
-    start.misfit = objective.misfit(&values, &objective.observations.weights());
-    match review(objective, &start) {
-        Ok(Verdict::Change(basis, levels)) => Some((basis, levels)),
-        _ => None,
-    }
-}
-
-pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {
+/// Whether the objective's basis will do at these coefficients. Without a `misfit`, as at the start,
+/// it is found here.
+pub fn review(
+    objective: &Objective<'_>,
+    coefficients: &[f64],
+    misfit: Option<f64>,
+) -> Result<Verdict> {
     let (observations, weights) = (objective.observations, objective.observations.weights());
-    let problem = objective.unknowns.problem_at(&ending.coefficients)?;
+    let problem = objective.unknowns.problem_at(coefficients)?;
+    let start = first(&problem, observations)?;
+    let present = objective.values(&problem)?.0;
+    let misfit = misfit.unwrap_or_else(|| objective.misfit(&present, &weights));
     // The largest change of an entry, if it is no more than this share of the residual.
     let within = |share: f64, below: &[Complex64], (above, error): &(Vec<Complex64>, f64)| {
         let changes = || below.iter().zip(above).map(|(a, b)| (a - b).norm());
@@ -67,14 +63,10 @@ pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {
             .zip(&weights)
             .map(|(change, w)| w * change * change)
             .sum();
-        (largest <= objective.tolerance.max(2.0 * error)
-            || squared <= share * share * ending.misfit)
+        (largest <= objective.tolerance.max(2.0 * error) || squared <= share * share * misfit)
             .then_some(largest)
     };
-    let (start, present) = (
-        first(&problem, observations)?,
-        objective.values(&problem)?.0,
-    );
+
     let is_hermite = matches!(objective.basis, Basis::Hermite(_));
     let adapts = observations.quantity() == Quantity::S;
     // A formula has no order that would tell below which level agreement means nothing.
@@ -98,12 +90,12 @@ pub fn review(objective: &Objective<'_>, ending: &Ending) -> Result<Verdict> {
         }
     }
 
-    let residual = (ending.misfit / weights.iter().sum::<f64>()).sqrt();
+    let residual = (misfit / weights.iter().sum::<f64>()).sqrt();
     let aim = (AIM * residual).min(ADAPTED_AIM).max(objective.tolerance);
     let progress = &objective.watch.progress;
     let Some(outcome) = adapted_basis(
         objective.unknowns,
-        &ending.coefficients,
+        coefficients,
         observations,
         aim,
         progress,

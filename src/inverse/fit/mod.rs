@@ -172,10 +172,12 @@ impl Inversion {
                 watch,
             )
         };
+        // At too low a level a strong potential has quite another S, and a good start would be lost.
         if settled.is_none()
-            && let Some(better) = levels::for_start(&objective_in(&basis, levels)?)
+            && let Ok(levels::Verdict::Change(better, higher)) =
+                levels::review(&objective_in(&basis, levels)?, &ending.coefficients, None)
         {
-            (basis, levels) = better;
+            (basis, levels) = (better, higher);
         }
         loop {
             let objective = objective_in(&basis, levels)?;
@@ -195,7 +197,7 @@ impl Inversion {
             {
                 break;
             }
-            match levels::review(&objective, &ending) {
+            match levels::review(&objective, &ending.coefficients, Some(ending.misfit)) {
                 Ok(levels::Verdict::Enough(_)) if paused => continue,
                 Ok(levels::Verdict::Change(better, higher)) => {
                     (basis, levels) = (better, higher);
