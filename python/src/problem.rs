@@ -41,19 +41,15 @@ impl Problem {
     }
 
     /// Each formula term that is given a sampler takes it in place of its formula.
-    fn with_samplers(&self, py: Python<'_>, samplers: Vec<Option<Py<PyAny>>>) -> Result<Self> {
-        let problem = self.0.clone();
-        // A term is sampled as it is made.
-        work::run(py, move |_| {
-            let mut terms = problem.formulas().to_vec();
-            for (term, sampler) in terms.iter_mut().zip(samplers) {
-                let Some(sampler) = sampler else { continue };
-                let on_grid = move |xs: &[f64], ys: &[f64]| sample(&sampler, xs, ys);
-                *term = FormulaTerm::from_grid_fn(term.support().clone(), on_grid)?
-                    .with_pauli(term.pauli());
-            }
-            Ok(Self(problem.with_formulas(terms)?))
-        })
+    fn with_samplers(&self, samplers: Vec<Option<Py<PyAny>>>) -> Result<Self> {
+        let mut terms = self.0.formulas().to_vec();
+        for (term, sampler) in terms.iter_mut().zip(samplers) {
+            let Some(sampler) = sampler else { continue };
+            let on_grid = move |xs: &[f64], ys: &[f64]| sample(&sampler, xs, ys);
+            *term = FormulaTerm::from_grid_fn(term.support().clone(), on_grid)?
+                .with_pauli(term.pauli());
+        }
+        Ok(Self(self.0.clone().with_formulas(terms)?))
     }
 
     fn model(&self) -> String {
